@@ -1,0 +1,6 @@
+//! Vec3's intermediate representation and everything that improves it.
+
+#![forbid(unsafe_code)]
+
+pub mod high;
+pub mod table;

@@ -1,0 +1,7 @@
+//! The runtime that every backend calls.
+
+mod failure;
+mod table;
+
+pub use failure::Failure;
+pub use table::{Effect, Kind, Primitive, Signature};

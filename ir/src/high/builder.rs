@@ -1,0 +1,60 @@
+//! Puts a function together statement by statement.
+
+use std::mem;
+use std::rc::Rc;
+
+use super::{Body, Exit, Function, Identity, Label, Op, Operand, Statement, TypeId, VarId, Variable};
+use crate::table::Table;
+
+#[derive(Default)]
+pub struct Builder {
+    pub parameters: Vec<VarId>,
+    pub variables: Table<VarId, Variable>,
+    labels: Table<Label, ()>,
+    statements: Vec<Statement>,
+}
+
+/// The statements of a body that waits while a nested one is built.
+#[must_use]
+pub struct Outer(Vec<Statement>);
+
+impl Builder {
+    pub fn variable(&mut self, ty: TypeId) -> VarId {
+        self.variables.push(Variable { ty, name: None })
+    }
+
+    pub fn parameter(&mut self, ty: TypeId) -> Operand {
+        let parameter = self.variable(ty);
+        self.parameters.push(parameter);
+        Operand::Var(parameter)
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.labels.push(())
+    }
+
+    pub fn type_of(&self, operand: Operand) -> TypeId {
+        super::type_of(&self.variables, operand)
+    }
+
+    pub fn push(&mut self, ty: TypeId, op: Op) -> Operand {
+        let result = self.variable(ty);
+        self.statements.push(Statement { result, op });
+        Operand::Var(result)
+    }
+
+    /// Starts a nested body.
+    pub fn open(&mut self) -> Outer {
+        Outer(mem::take(&mut self.statements))
+    }
+
+    /// Ends the nested body, and goes on with the one around it.
+    pub fn close(&mut self, outer: Outer, exit: Exit) -> Body {
+        Body { statements: mem::replace(&mut self.statements, outer.0), exit }
+    }
+
+    pub fn finish(self, name: Rc<str>, identity: Identity, result: TypeId, exit: Exit) -> Function {
+        let Builder { parameters, variables, labels, statements } = self;
+        Function { name, identity, parameters, result, variables, labels, body: Body { statements, exit } }
+    }
+}

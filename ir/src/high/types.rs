@@ -1,0 +1,137 @@
+//! Concrete types. Each is stored once, so equal types have equal indexes.
+
+use std::ops::Index;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use vec3_runtime::Kind;
+
+use crate::id;
+use crate::table::Table;
+
+id!(TypeId, "t");
+id!(DataId, "d");
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// Has no values.
+    Never,
+    Bool,
+    Char,
+    Int,
+    Float,
+    Big,
+    Rational,
+    /// A place to blame for a failure.
+    Site,
+    /// A text that is being put together.
+    Writer,
+    Tuple(Vec<TypeId>),
+    List(TypeId),
+    /// A list under construction; see `Op::Build`.
+    Sink(TypeId),
+    Data(DataId),
+    Closure {
+        parameters: Vec<TypeId>,
+        result: TypeId,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct DataType {
+    pub name: Rc<str>,
+    pub variants: Vec<Variant>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub name: Rc<str>,
+    pub fields: Vec<TypeId>,
+}
+
+impl TypeId {
+    pub const NEVER: TypeId = TypeId(0);
+    pub const BOOL: TypeId = TypeId(1);
+    pub const CHAR: TypeId = TypeId(2);
+    pub const INT: TypeId = TypeId(3);
+    pub const FLOAT: TypeId = TypeId(4);
+    pub const BIG: TypeId = TypeId(5);
+    pub const RATIONAL: TypeId = TypeId(6);
+    pub const SITE: TypeId = TypeId(7);
+    pub const WRITER: TypeId = TypeId(8);
+    pub const UNIT: TypeId = TypeId(9);
+    pub const COMPLEX: TypeId = TypeId(10);
+    pub const TEXT: TypeId = TypeId(11);
+
+    /// The type of a runtime function's parameter or result.
+    pub fn of_kind(kind: Kind) -> TypeId {
+        match kind {
+            Kind::Never => Self::NEVER,
+            Kind::Unit => Self::UNIT,
+            Kind::Bool => Self::BOOL,
+            Kind::Char => Self::CHAR,
+            Kind::Int => Self::INT,
+            Kind::Float => Self::FLOAT,
+            Kind::Complex => Self::COMPLEX,
+            Kind::Big => Self::BIG,
+            Kind::Rational => Self::RATIONAL,
+            Kind::Text => Self::TEXT,
+            Kind::Writer => Self::WRITER,
+            Kind::Site => Self::SITE,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Types {
+    types: Table<TypeId, Type>,
+    known: FxHashMap<Type, TypeId>,
+    pub data: Table<DataId, DataType>,
+}
+
+impl Default for Types {
+    fn default() -> Self {
+        let mut types =
+            Types { types: Table::default(), known: FxHashMap::default(), data: Table::default() };
+        // In the order of the constants of `TypeId`.
+        for ty in [
+            Type::Never,
+            Type::Bool,
+            Type::Char,
+            Type::Int,
+            Type::Float,
+            Type::Big,
+            Type::Rational,
+            Type::Site,
+            Type::Writer,
+            Type::Tuple(Vec::new()),
+            Type::Tuple(vec![TypeId::FLOAT; 2]),
+            Type::List(TypeId::CHAR),
+        ] {
+            types.intern(ty);
+        }
+        types
+    }
+}
+
+impl Types {
+    pub fn intern(&mut self, ty: Type) -> TypeId {
+        *self.known.entry(ty).or_insert_with_key(|ty| self.types.push(ty.clone()))
+    }
+
+    /// The type of a list's or a sink's items.
+    pub fn element(&self, list: TypeId) -> TypeId {
+        match self[list] {
+            Type::List(element) | Type::Sink(element) => element,
+            ref other => unreachable!("{other:?} has no elements"),
+        }
+    }
+}
+
+impl Index<TypeId> for Types {
+    type Output = Type;
+
+    fn index(&self, id: TypeId) -> &Type {
+        &self.types[id]
+    }
+}

@@ -1,0 +1,159 @@
+//! The one description of each runtime function.
+
+/// The type of a parameter or a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Never,
+    Unit,
+    Bool,
+    Char,
+    Int,
+    Float,
+    Complex,
+    Big,
+    Rational,
+    Text,
+    Writer,
+    Site,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    /// Gives a value and does nothing else.
+    Pure,
+    /// Like `Pure`, but may raise an error.
+    Fails,
+    /// Reads or changes the world.
+    Impure,
+}
+
+#[derive(Debug)]
+pub struct Signature {
+    pub name: &'static str,
+    pub parameters: &'static [Kind],
+    pub result: Kind,
+    pub effect: Effect,
+}
+
+macro_rules! primitives {
+    ($($variant:ident = $effect:ident $name:ident($($parameter:ident),*) -> $result:ident;)*) => {
+        /// A runtime function that the upper IR and the library can call.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Primitive { $($variant),* }
+
+        impl Primitive {
+            pub const ALL: &[Primitive] = &[$(Primitive::$variant),*];
+
+            pub fn signature(self) -> &'static Signature {
+                match self {
+                    $(Primitive::$variant => &Signature {
+                        name: stringify!($name),
+                        parameters: &[$(Kind::$parameter),*],
+                        result: Kind::$result,
+                        effect: Effect::$effect,
+                    }),*
+                }
+            }
+        }
+    };
+}
+
+primitives! {
+    Argument = Impure argument(Int) -> Text;
+    ArgumentCount = Impure argument_count() -> Int;
+    BigAdd = Fails big_add(Big, Big, Site) -> Big;
+    BigCompare = Pure big_compare(Big, Big) -> Int;
+    BigDivide = Fails big_divide(Big, Big, Site) -> Big;
+    BigMultiply = Fails big_multiply(Big, Big, Site) -> Big;
+    BigPower = Fails big_power(Big, Int, Site) -> Big;
+    BigRemainder = Fails big_remainder(Big, Big, Site) -> Big;
+    BigSubtract = Fails big_subtract(Big, Big, Site) -> Big;
+    BigToFloat = Pure big_to_float(Big) -> Float;
+    BigToInt = Fails big_to_int(Big, Site) -> Int;
+    BigToRational = Pure big_to_rational(Big) -> Rational;
+    ComplexAbs = Pure complex_abs(Complex) -> Float;
+    ComplexAcos = Pure complex_acos(Complex) -> Complex;
+    ComplexAsin = Pure complex_asin(Complex) -> Complex;
+    ComplexAtan = Pure complex_atan(Complex) -> Complex;
+    ComplexCos = Pure complex_cos(Complex) -> Complex;
+    ComplexCosh = Pure complex_cosh(Complex) -> Complex;
+    ComplexDivide = Pure complex_divide(Complex, Complex) -> Complex;
+    ComplexExp = Pure complex_exp(Complex) -> Complex;
+    ComplexLn = Pure complex_ln(Complex) -> Complex;
+    ComplexPower = Pure complex_power(Complex, Complex) -> Complex;
+    ComplexPowerInt = Pure complex_power_int(Complex, Int) -> Complex;
+    ComplexSin = Pure complex_sin(Complex) -> Complex;
+    ComplexSinh = Pure complex_sinh(Complex) -> Complex;
+    ComplexSqrt = Pure complex_sqrt(Complex) -> Complex;
+    ComplexTan = Pure complex_tan(Complex) -> Complex;
+    ComplexTanh = Pure complex_tanh(Complex) -> Complex;
+    ComplexToFloat = Fails complex_to_float(Complex, Site) -> Float;
+    Exit = Impure exit(Int, Site) -> Never;
+    FloatAcos = Pure float_acos(Float) -> Float;
+    FloatAsin = Pure float_asin(Float) -> Float;
+    FloatAtan = Pure float_atan(Float) -> Float;
+    FloatAtan2 = Pure float_atan2(Float, Float) -> Float;
+    FloatCbrt = Pure float_cbrt(Float) -> Float;
+    FloatCos = Pure float_cos(Float) -> Float;
+    FloatCosh = Pure float_cosh(Float) -> Float;
+    FloatExp = Pure float_exp(Float) -> Float;
+    FloatFixed = Fails float_fixed(Float, Int, Site) -> Text;
+    FloatLn = Pure float_ln(Float) -> Float;
+    FloatLog10 = Pure float_log10(Float) -> Float;
+    FloatLog2 = Pure float_log2(Float) -> Float;
+    FloatPower = Pure float_power(Float, Float) -> Float;
+    FloatRemainder = Pure float_remainder(Float, Float) -> Float;
+    FloatRound = Pure float_round(Float) -> Float;
+    FloatSin = Pure float_sin(Float) -> Float;
+    FloatSinh = Pure float_sinh(Float) -> Float;
+    FloatTan = Pure float_tan(Float) -> Float;
+    FloatTanh = Pure float_tanh(Float) -> Float;
+    FloatToBig = Fails float_to_big(Float, Site) -> Big;
+    FloatToInt = Fails float_to_int(Float, Site) -> Int;
+    FloatToRational = Fails float_to_rational(Float, Site) -> Rational;
+    IntPower = Fails int_power(Int, Int, Site) -> Int;
+    IntRangeCount = Fails int_range_count(Int, Int, Int, Bool, Site) -> Int;
+    IntToBig = Pure int_to_big(Int) -> Big;
+    IntToChar = Fails int_to_char(Int, Site) -> Char;
+    PrintLine = Impure print_line(Writer) -> Unit;
+    RandomFloat = Impure random_float() -> Float;
+    RandomInt = Impure random_int(Int, Site) -> Int;
+    RationalAdd = Fails rational_add(Rational, Rational, Site) -> Rational;
+    RationalCeil = Pure rational_ceil(Rational) -> Rational;
+    RationalCompare = Pure rational_compare(Rational, Rational) -> Int;
+    RationalDenominator = Pure rational_denominator(Rational) -> Big;
+    RationalDivide = Fails rational_divide(Rational, Rational, Site) -> Rational;
+    RationalFixed = Fails rational_fixed(Rational, Int, Site) -> Text;
+    RationalFloor = Pure rational_floor(Rational) -> Rational;
+    RationalMultiply = Fails rational_multiply(Rational, Rational, Site) -> Rational;
+    RationalNumerator = Pure rational_numerator(Rational) -> Big;
+    RationalPower = Fails rational_power(Rational, Int, Site) -> Rational;
+    RationalRemainder = Fails rational_remainder(Rational, Rational, Site) -> Rational;
+    RationalRound = Pure rational_round(Rational) -> Rational;
+    RationalSubtract = Fails rational_subtract(Rational, Rational, Site) -> Rational;
+    RationalToBig = Pure rational_to_big(Rational) -> Big;
+    RationalToFloat = Pure rational_to_float(Rational) -> Float;
+    ReadLine = Impure read_line(Site) -> Text;
+    TextCompare = Pure text_compare(Text, Text) -> Int;
+    TextFind = Pure text_find(Text, Text, Int) -> Int;
+    TextLower = Pure text_lower(Text) -> Text;
+    TextToBig = Fails text_to_big(Text, Site) -> Big;
+    TextToComplex = Fails text_to_complex(Text, Site) -> Complex;
+    TextToFloat = Fails text_to_float(Text, Site) -> Float;
+    TextToInt = Fails text_to_int(Text, Site) -> Int;
+    TextToRational = Fails text_to_rational(Text, Site) -> Rational;
+    TextTrim = Pure text_trim(Text) -> Text;
+    TextUpper = Pure text_upper(Text) -> Text;
+    Time = Impure time() -> Float;
+    WriteBig = Pure write_big(Writer, Big) -> Writer;
+    WriteChar = Pure write_char(Writer, Char) -> Writer;
+    WriteComplex = Pure write_complex(Writer, Complex) -> Writer;
+    WriteFloat = Pure write_float(Writer, Float) -> Writer;
+    WriteInt = Pure write_int(Writer, Int) -> Writer;
+    WriteQuotedChar = Pure write_quoted_char(Writer, Char) -> Writer;
+    WriteQuotedText = Pure write_quoted_text(Writer, Text) -> Writer;
+    WriteRational = Pure write_rational(Writer, Rational) -> Writer;
+    WriteText = Pure write_text(Writer, Text) -> Writer;
+    WriterNew = Pure writer_new() -> Writer;
+    WriterText = Pure writer_text(Writer) -> Text;
+}
