@@ -3,4 +3,5 @@
 #![forbid(unsafe_code)]
 
 pub mod high;
+pub mod passes;
 pub mod table;

@@ -24,7 +24,9 @@
 //! operation must never move above a check or a branch that it follows.
 
 mod builder;
+mod print;
 mod types;
+mod verify;
 mod visit;
 
 use std::rc::Rc;
@@ -32,6 +34,7 @@ use std::rc::Rc;
 pub use builder::{Builder, Outer};
 pub use types::{DataId, DataType, Type, TypeId, Types, Variant};
 pub use vec3_runtime::{Failure, Primitive};
+pub use verify::verify;
 
 use crate::id;
 use crate::table::Table;

@@ -1,10 +1,11 @@
 //! Ways to reach the operands and nested bodies of the IR without naming each operation.
 
-use super::{Block, Body, Call, Callee, Exit, Op, Operand};
+use super::{Block, Body, Call, Callee, Exit, FuncId, Op, Operand, Program, Statement, VarId};
+use crate::table::Id;
 
 /// One definition for the shared and the mutable walk, so that the two cannot drift apart.
 macro_rules! walks {
-    ($operands:ident, $block:ident, $bodies:ident, $($mutable:ident)?) => {
+    ($operands:ident, $block:ident, $binders:ident, $bodies:ident, $calls:ident, $($mutable:ident)?) => {
         impl Call {
             pub fn $operands(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Operand)) {
                 if let Callee::Closure(closure) = &$($mutable)? self.callee {
@@ -59,6 +60,20 @@ macro_rules! walks {
                 }
             }
 
+            /// Visits the variables that the operation binds for its block.
+            pub fn $binders(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? VarId)) {
+                match self {
+                    Op::Loop { parameters, .. } => {
+                        for parameter in parameters {
+                            visit(parameter);
+                        }
+                    }
+                    Op::For { index, state, .. } => [index, state].into_iter().for_each(visit),
+                    Op::Tabulate { index: a, .. } | Op::Build { sink: a, .. } => visit(a),
+                    _ => {}
+                }
+            }
+
             pub fn $block(&$($mutable)? self) -> Option<&$($mutable)? Block> {
                 match self {
                     Op::Scope(block)
@@ -101,9 +116,82 @@ macro_rules! walks {
                     otherwise.$bodies(visit);
                 }
             }
+
+            /// Visits every call and tail call, at any depth.
+            pub fn $calls(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Call)) {
+                self.$bodies(&mut |body| {
+                    for statement in &$($mutable)? body.statements {
+                        if let Op::Call(call) = &$($mutable)? statement.op {
+                            visit(call);
+                        }
+                    }
+                    if let Exit::TailCall(call) = &$($mutable)? body.exit {
+                        visit(call);
+                    }
+                });
+            }
         }
     };
 }
 
-walks!(operands, block, bodies,);
-walks!(operands_mut, block_mut, bodies_mut, mut);
+walks!(operands, block, binders, bodies, calls,);
+walks!(operands_mut, block_mut, binders_mut, bodies_mut, calls_mut, mut);
+
+impl Body {
+    /// Visits every statement at any depth, those of a body before those of the bodies inside it.
+    pub fn each_statement(&self, mut visit: impl FnMut(&Statement)) {
+        self.bodies(&mut |body| body.statements.iter().for_each(&mut visit));
+    }
+
+    pub fn each_statement_mut(&mut self, mut visit: impl FnMut(&mut Statement)) {
+        self.bodies_mut(&mut |body| body.statements.iter_mut().for_each(&mut visit));
+    }
+
+    /// Visits every operand at any depth.
+    pub fn each_operand(&self, mut visit: impl FnMut(&Operand)) {
+        self.bodies(&mut |body| {
+            body.statements.iter().for_each(|statement| statement.op.operands(&mut visit));
+            body.exit.operands(&mut visit);
+        });
+    }
+
+    /// The number of statements and exits at any depth.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.bodies(&mut |body| size += body.statements.len() + 1);
+        size
+    }
+
+    /// Visits each function that is called or made into a closure, once for each mention.
+    pub fn each_function(&self, mut visit: impl FnMut(FuncId)) {
+        self.calls(|call| {
+            if let Callee::Function(function) = call.callee {
+                visit(function);
+            }
+        });
+        self.each_statement(|statement| {
+            if let Op::Closure { function, .. } = statement.op {
+                visit(function);
+            }
+        });
+    }
+}
+
+impl Program {
+    /// The functions that `main` can reach, itself first.
+    pub fn reachable(&self) -> Vec<FuncId> {
+        let mut seen = vec![false; self.functions.len()];
+        seen[self.main.index()] = true;
+        let mut found = vec![self.main];
+        let mut next = 0;
+        while let Some(&function) = found.get(next) {
+            next += 1;
+            self.functions[function].body.each_function(|callee| {
+                if !std::mem::replace(&mut seen[callee.index()], true) {
+                    found.push(callee);
+                }
+            });
+        }
+        found
+    }
+}
