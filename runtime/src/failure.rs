@@ -12,3 +12,123 @@ pub enum Failure {
     /// The length that was found and the one that is needed.
     WrongLength,
 }
+
+/// Why a program left before its end.
+#[derive(Debug, PartialEq)]
+pub enum Stop {
+    Exit(i32),
+    Error(Box<RunError>),
+}
+
+#[derive(Debug, PartialEq)]
+pub struct RunError {
+    pub message: String,
+    pub help: Option<&'static str>,
+    pub place: Option<Place>,
+}
+
+/// The part of the user's code that an error blames.
+#[derive(Debug, PartialEq)]
+pub struct Place {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    /// How many characters are marked.
+    pub width: u32,
+    pub excerpt: String,
+    /// How many characters of `excerpt` stand before the marked ones.
+    pub excerpt_offset: u32,
+}
+
+pub(crate) type Outcome<T> = Result<T, Stop>;
+
+impl Stop {
+    #[cold]
+    pub(crate) fn error(message: impl Into<String>) -> Stop {
+        Stop::Error(Box::new(RunError { message: message.into(), help: None, place: None }))
+    }
+
+    pub(crate) fn with_help(mut self, help: &'static str) -> Stop {
+        if let Stop::Error(error) = &mut self {
+            error.help = Some(help);
+        }
+        self
+    }
+
+    pub(crate) fn division_by_zero() -> Stop {
+        Stop::error("division by zero")
+    }
+
+    pub(crate) fn overflow(left: i64, operator: &str, right: i64) -> Stop {
+        let show = |n: i64| if n < 0 { format!("({n})") } else { n.to_string() };
+        let left = if operator == "^" { show(left) } else { left.to_string() };
+        Stop::error(format!("integer overflow: {left} {operator} {} does not fit in an int", show(right)))
+            .with_help("a `bigint` has no limit: cast an operand, as in `(n : bigint)`")
+    }
+
+    pub(crate) fn index(index: i64, length: i64) -> Stop {
+        Stop::error(match length {
+            0 => format!("index {index} is out of range: the list is empty"),
+            _ => format!("index {index} is out of range for a list of length {length}"),
+        })
+    }
+
+    pub(crate) fn slice(start: i64, end: i64, length: i64) -> Stop {
+        let inside = |index| (0..=length).contains(&index);
+        Stop::error(match length {
+            0 => format!("slice {start}..{end} is out of range: the list is empty (length 0)"),
+            _ if inside(start) && inside(end) => {
+                format!("slice {start}..{end} ends before it starts, in a list of length {length}")
+            }
+            _ => format!("slice {start}..{end} is out of range for a list of length {length}"),
+        })
+    }
+
+    pub(crate) fn lengths_differ(left: i64, right: i64) -> Stop {
+        Stop::error(format!("the vectors have different lengths: {left} and {right}"))
+    }
+
+    pub(crate) fn wrong_length(found: i64, needed: i64) -> Stop {
+        Stop::error(format!("expected a list of length {needed}, found one of length {found}"))
+    }
+
+    pub(crate) fn stack_overflow(function: &str) -> Stop {
+        let culprit = if function.is_empty() { String::new() } else { format!(" in `{function}`") };
+        Stop::error(format!("stack overflow: the recursion{culprit} is too deep"))
+            .with_help("check that it reaches its base case; a tail call or a loop needs no stack")
+    }
+}
+
+impl RunError {
+    /// The error in the manner of rustc, ending in a newline.
+    pub fn render(&self, colour: bool) -> String {
+        let [red, blue, bold, plain] =
+            if colour { ["\x1b[1;91m", "\x1b[1;94m", "\x1b[1m", "\x1b[0m"] } else { [""; 4] };
+        let mut text = format!("{red}error{plain}{bold}: {}{plain}\n", self.message);
+        let mut gutter = String::new();
+        if let Some(Place { file, line, column, width, excerpt, excerpt_offset }) = &self.place {
+            gutter = " ".repeat(line.to_string().len());
+            let before = excerpt.chars().take(*excerpt_offset as usize);
+            let indent = " ".repeat(before.map(|c| if c == '\t' { 4 } else { 1 }).sum());
+            let marks = "^".repeat((*width).max(1) as usize);
+            text += &format!("{gutter}{blue}-->{plain} {file}:{line}:{column}\n{gutter} {blue}|{plain}\n");
+            text += &format!("{blue}{line} |{plain} {}\n", excerpt.replace('\t', "    "));
+            text += &format!("{gutter} {blue}|{plain} {indent}{red}{marks}{plain}\n");
+        }
+        if let Some(help) = self.help {
+            text += &format!("{gutter} {blue}={plain} {bold}help{plain}: {help}\n");
+        }
+        text
+    }
+}
+
+/// A value's text, without its middle if it would swamp a message.
+pub(crate) fn abridged(text: &str) -> String {
+    let length = text.chars().count();
+    if length <= 80 {
+        return text.to_owned();
+    }
+    let start: String = text.chars().take(40).collect();
+    let end: String = text.chars().skip(length - 20).collect();
+    format!("{start}…{end}")
+}

@@ -1,7 +1,25 @@
 //! The runtime that every backend calls.
+//!
+//! [`Primitive`] and [`Service`] list its functions, [`layout`] says how values lie in memory, and
+//! [`run`] runs compiled code. Only the `value` module touches raw memory.
 
+#![deny(unsafe_code)]
+
+mod complex;
+mod exact;
 mod failure;
+mod float;
+mod int;
+pub mod layout;
+mod output;
+mod parse;
 mod table;
+mod text;
+#[allow(unsafe_code)]
+mod value;
+mod world;
+mod write;
 
-pub use failure::Failure;
-pub use table::{Effect, Kind, Primitive, Signature};
+pub use failure::{Failure, Place, RunError, Stop};
+pub use table::{Effect, Kind, Primitive, Routine, Scalar, Service, Signature, Word, evaluate};
+pub use value::entry::{Entry, MAIN_SYMBOL, run, run_as_process};

@@ -1,4 +1,18 @@
 //! The one description of each runtime function.
+//!
+//! A row names a Rust function. From the row come its `vec3_*` wrapper, its address for the JIT, the
+//! words that it takes and gives, and who owns them. A primitive is safe Rust that never sees its
+//! site: the wrapper adds that to the error.
+
+use crate::complex::*;
+use crate::exact::*;
+use crate::float::*;
+use crate::int::*;
+use crate::parse::*;
+use crate::text::*;
+use crate::value::wrapper::{primitives, services};
+use crate::world::*;
+use crate::write::*;
 
 /// The type of a parameter or a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,27 +49,105 @@ pub struct Signature {
     pub effect: Effect,
 }
 
-macro_rules! primitives {
-    ($($variant:ident = $effect:ident $name:ident($($parameter:ident),*) -> $result:ident;)*) => {
-        /// A runtime function that the upper IR and the library can call.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Primitive { $($variant),* }
+/// A value that the compiler can know.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scalar {
+    Bool(bool),
+    Char(char),
+    Int(i64),
+    Float(f64),
+}
 
-        impl Primitive {
-            pub const ALL: &[Primitive] = &[$(Primitive::$variant),*];
+/// A machine word that compiled code passes or gets back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Word {
+    Int,
+    Float,
+    /// A reference that the caller keeps.
+    Borrowed,
+    /// A reference whose count goes with it.
+    Owned,
+}
 
-            pub fn signature(self) -> &'static Signature {
-                match self {
-                    $(Primitive::$variant => &Signature {
-                        name: stringify!($name),
-                        parameters: &[$(Kind::$parameter),*],
-                        result: Kind::$result,
-                        effect: Effect::$effect,
-                    }),*
-                }
-            }
+impl Kind {
+    /// The words of a parameter. Those of a result are the same, but always owned.
+    pub fn words(self) -> &'static [Word] {
+        match self {
+            Kind::Never | Kind::Unit => &[],
+            Kind::Bool | Kind::Char | Kind::Int | Kind::Site => &[Word::Int],
+            Kind::Float => &[Word::Float],
+            Kind::Complex => &[Word::Float, Word::Float],
+            Kind::Big | Kind::Rational => &[Word::Borrowed],
+            Kind::Text => &[Word::Borrowed, Word::Int, Word::Int],
+            Kind::Writer => &[Word::Owned],
         }
-    };
+    }
+}
+
+/// Any function that compiled code can call, by the C convention. It returns its first result, and
+/// leaves the others in the context from [`RESULTS`](crate::layout::RESULTS) on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Routine {
+    Primitive(Primitive),
+    Service(Service),
+}
+
+impl Routine {
+    pub fn all() -> impl Iterator<Item = Routine> {
+        let primitives = Primitive::ALL.iter().copied().map(Routine::Primitive);
+        primitives.chain(Service::ALL.iter().copied().map(Routine::Service))
+    }
+
+    /// Its name in the runtime archive.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Routine::Primitive(primitive) => primitive.symbol(),
+            Routine::Service(service) => service.symbol(),
+        }
+    }
+
+    /// Its address in this process.
+    pub fn address(self) -> *const u8 {
+        match self {
+            Routine::Primitive(primitive) => primitive.address(),
+            Routine::Service(service) => service.address(),
+        }
+    }
+
+    pub fn effect(self) -> Effect {
+        match self {
+            Routine::Primitive(primitive) => primitive.signature().effect,
+            Routine::Service(service) => service.effect(),
+        }
+    }
+
+    pub fn parameters(self) -> Vec<Word> {
+        match self {
+            Routine::Primitive(primitive) => {
+                primitive.signature().parameters.iter().flat_map(|kind| kind.words()).copied().collect()
+            }
+            Routine::Service(service) => service.parameters().to_vec(),
+        }
+    }
+
+    pub fn results(self) -> Vec<Word> {
+        let words = match self {
+            Routine::Primitive(primitive) => primitive.signature().result.words(),
+            Routine::Service(service) => service.results(),
+        };
+        words.iter().map(|&word| if word == Word::Borrowed { Word::Owned } else { word }).collect()
+    }
+}
+
+/// What a call gives for these arguments, which leave out any site. `None` if it would fail, is
+/// impure, or takes or gives something other than scalars.
+pub fn evaluate(primitive: Primitive, arguments: &[Scalar]) -> Option<Scalar> {
+    let Signature { parameters, effect, .. } = primitive.signature();
+    let count = parameters.iter().filter(|&&kind| kind != Kind::Site).count();
+    if *effect == Effect::Impure || count != arguments.len() {
+        return None;
+    }
+    primitive.apply(arguments)
 }
 
 primitives! {
@@ -156,4 +248,32 @@ primitives! {
     WriteText = Pure write_text(Writer, Text) -> Writer;
     WriterNew = Pure writer_new() -> Writer;
     WriterText = Pure writer_text(Writer) -> Text;
+}
+
+// A list is three words: its buffer, the address of its first element, and its length. A `layout`
+// is the bits of a `Layout`.
+services! {
+    Allocate = Pure allocate(layout: Int, size: Int) -> (Owned);
+    FailAdd = Fails fail_add(left: Int, right: Int, site: Int) -> ();
+    FailDivide = Fails fail_divide(left: Int, right: Int, site: Int) -> ();
+    FailIndex = Fails fail_index(index: Int, length: Int, site: Int) -> ();
+    FailLengthsDiffer = Fails fail_lengths_differ(left: Int, right: Int, site: Int) -> ();
+    FailMultiply = Fails fail_multiply(left: Int, right: Int, site: Int) -> ();
+    FailSlice = Fails fail_slice(start: Int, end: Int, length: Int, site: Int) -> ();
+    FailStack = Fails fail_stack(name: Int) -> ();
+    FailSubtract = Fails fail_subtract(left: Int, right: Int, site: Int) -> ();
+    FailText = Fails fail_text(buffer: Borrowed, first: Int, length: Int, site: Int) -> ();
+    FailWrongLength = Fails fail_wrong_length(found: Int, needed: Int, site: Int) -> ();
+    Free = Impure free(object: Owned) -> ();
+    ListConcat = Pure list_concat(
+        left: Owned, left_first: Int, left_length: Int,
+        right: Owned, right_first: Int, right_length: Int, layout: Int
+    ) -> (Owned, Int);
+    ListGrowBack = Pure list_grow_back(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
+    ListGrowFront = Pure list_grow_front(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
+    ListNew = Pure list_new(length: Int, layout: Int) -> (Owned, Int);
+    ListUnshare = Pure list_unshare(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
+    Release = Impure release(object: Owned) -> ();
+    ReleaseGlobals = Impure release_globals(globals: Int, offsets: Int, count: Int) -> ();
+    Retain = Impure retain(object: Borrowed) -> ();
 }

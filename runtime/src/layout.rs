@@ -1,0 +1,108 @@
+//! How values lie in memory: what compiled code and the runtime must agree on. Offsets are in bytes,
+//! and every target is 64-bit and little-endian. `docs/memory.md` has the pictures.
+
+/// An object's count, an `i32`. Zero marks an immortal object, which is never written to.
+pub const COUNT: i32 = 0;
+/// A record's variant, a `u16`.
+pub const VARIANT: i32 = 6;
+/// Where a record's fields start.
+pub const HEADER_SIZE: u32 = 8;
+/// A record with at least this many references keeps their number in a word before them.
+pub const MANY_REFERENCES: u32 = 255;
+
+/// The address of the first element that a buffer holds.
+pub const LOW: i32 = 8;
+/// The address just past the last element that a buffer holds.
+pub const HIGH: i32 = 16;
+/// The address just past a buffer's room.
+pub const LIMIT: i32 = 24;
+/// Where a buffer's room starts.
+pub const BUFFER_SIZE: u32 = 32;
+
+/// In the context: the lowest stack pointer at which a function may call another.
+pub const STACK_LIMIT: i32 = 0;
+/// In the context: the results of a call that do not travel in registers, a word each.
+pub const RESULTS: i32 = 8;
+/// The most words that one value is flattened into.
+pub const MAX_WORDS: usize = 32;
+
+/// The largest object that comes from a free list, in words.
+pub(crate) const MAX_CLASS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Record,
+    Buffer,
+    /// Holds a Rust value.
+    Foreign,
+}
+
+/// The second half of an object's header: all that is needed to free it. From the lowest bit:
+/// 6 bits of size class, 2 of form, 8 that count references, and 16 that depend on the form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Layout(pub u32);
+
+impl Layout {
+    /// A record whose first fields are its references.
+    pub fn record(references: u32, variant: u16) -> Layout {
+        Layout::new(Form::Record, references.min(MANY_REFERENCES) as u8, variant)
+    }
+
+    /// A buffer of elements that lie `stride` bytes apart, each with its references first.
+    pub fn buffer(references: u8, stride: u16) -> Layout {
+        Layout::new(Form::Buffer, references, stride)
+    }
+
+    pub(crate) const fn new(form: Form, references: u8, detail: u16) -> Layout {
+        Layout((form as u32) << 6 | (references as u32) << 8 | (detail as u32) << 16)
+    }
+
+    /// The object's size in words, or 0 if it came from `malloc`.
+    pub(crate) fn class(self) -> usize {
+        (self.0 & 63) as usize
+    }
+
+    pub(crate) fn with_class(self, class: usize) -> Layout {
+        Layout(self.0 & !63 | class as u32)
+    }
+
+    pub(crate) fn form(self) -> Form {
+        match self.0 >> 6 & 3 {
+            0 => Form::Record,
+            1 => Form::Buffer,
+            _ => Form::Foreign,
+        }
+    }
+
+    pub(crate) fn references(self) -> usize {
+        (self.0 >> 8 & 255) as usize
+    }
+
+    /// A record's variant, a buffer's stride, or which Rust type a foreign object holds.
+    pub(crate) fn detail(self) -> usize {
+        (self.0 >> 16) as usize
+    }
+}
+
+/// A place in the user's code, among a program's constants. A string there is a `u32` length and
+/// then UTF-8.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct SiteRecord {
+    /// How many bytes before this record the file's name starts.
+    pub file: u32,
+    /// How many bytes before this record the source line starts.
+    pub excerpt: u32,
+    pub line: u32,
+    pub column: u32,
+    pub width: u32,
+    pub excerpt_offset: u32,
+}
+
+impl SiteRecord {
+    pub fn bytes(self) -> Vec<u8> {
+        let fields = [self.file, self.excerpt, self.line, self.column, self.width, self.excerpt_offset];
+        fields.into_iter().flat_map(u32::to_le_bytes).collect()
+    }
+}

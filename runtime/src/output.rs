@@ -1,0 +1,61 @@
+//! Buffered standard output, which Ctrl-C can flush.
+
+use std::io::{self, ErrorKind, IsTerminal};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use crate::failure::{Outcome, Stop};
+use crate::value::system;
+
+const CAPACITY: usize = 1 << 15;
+const INTERRUPTED_CODE: i32 = 130;
+
+static PENDING: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
+
+pub fn write(line: &str) -> Outcome<()> {
+    with_pending(|pending| {
+        pending.extend_from_slice(line.as_bytes());
+        if *TERMINAL || pending.len() >= CAPACITY { drain(pending) } else { Ok(()) }
+    })
+}
+
+pub fn flush() -> Outcome<()> {
+    with_pending(drain)
+}
+
+/// Flushes and ends the process. This runs in a signal handler, so it neither waits nor allocates:
+/// if the buffer is in use, its user comes back here when it is done. A second Ctrl-C gives up on
+/// a reader that takes nothing.
+pub fn interrupt() {
+    if INTERRUPTED.swap(true, Ordering::SeqCst) {
+        system::exit_at_once(INTERRUPTED_CODE);
+    }
+    finish_interrupt();
+}
+
+fn finish_interrupt() {
+    if let Ok(pending) = PENDING.try_lock() {
+        // Nobody is left to hear of a failure.
+        let _ = system::write_stdout(&pending);
+        system::exit_at_once(INTERRUPTED_CODE);
+    }
+}
+
+fn with_pending(action: impl FnOnce(&mut Vec<u8>) -> Outcome<()>) -> Outcome<()> {
+    let outcome = action(&mut PENDING.lock().unwrap_or_else(PoisonError::into_inner));
+    if INTERRUPTED.load(Ordering::SeqCst) {
+        finish_interrupt();
+    }
+    outcome
+}
+
+fn drain(pending: &mut Vec<u8>) -> Outcome<()> {
+    let written = system::write_stdout(pending);
+    pending.clear();
+    written.map_err(|error| match error.kind() {
+        ErrorKind::BrokenPipe => Stop::Exit(0),
+        _ => Stop::error(format!("cannot write the output: {error}")),
+    })
+}

@@ -1,0 +1,48 @@
+//! What each thread keeps for the compiled code that it runs.
+
+use std::cell::Cell;
+use std::mem::offset_of;
+use std::ptr;
+
+use corosensei::Yielder;
+
+use crate::failure::Stop;
+use crate::layout::{self, MAX_CLASS, MAX_WORDS};
+
+#[repr(C)]
+pub struct Context {
+    pub stack_limit: Cell<usize>,
+    pub results: [Cell<u64>; MAX_WORDS],
+    /// For each size in words, a chain of free cells, each starting with the address of the next.
+    pub free: [Cell<*mut u8>; MAX_CLASS + 1],
+    /// The part of the newest chunk that no cell has been cut from.
+    pub fresh: Cell<*mut u8>,
+    pub fresh_size: Cell<usize>,
+    /// Objects allocated less objects freed.
+    pub live: Cell<isize>,
+    /// The way back to the entry point, while a program runs.
+    pub way_out: Cell<*const Yielder<(), Stop>>,
+}
+
+const _: () = assert!(offset_of!(Context, stack_limit) == layout::STACK_LIMIT as usize);
+const _: () = assert!(offset_of!(Context, results) == layout::RESULTS as usize);
+
+thread_local! {
+    pub static CONTEXT: Context = const {
+        Context {
+            stack_limit: Cell::new(0),
+            results: [const { Cell::new(0) }; MAX_WORDS],
+            free: [const { Cell::new(ptr::null_mut()) }; MAX_CLASS + 1],
+            fresh: Cell::new(ptr::null_mut()),
+            fresh_size: Cell::new(0),
+            live: Cell::new(0),
+            way_out: Cell::new(ptr::null()),
+        }
+    };
+}
+
+/// Leaves the results after a routine's first where compiled code looks for them.
+#[inline]
+pub fn set_further_results<const N: usize>(words: [u64; N]) {
+    CONTEXT.with(|context| context.results.iter().zip(words).for_each(|(slot, word)| slot.set(word)));
+}

@@ -1,0 +1,143 @@
+//! Allocation and reference counts.
+
+use super::context::{CONTEXT, Context};
+use super::list::Buffer;
+use super::{foreign, system};
+use crate::failure::{Outcome, Stop};
+use crate::layout::{Form, Layout, MANY_REFERENCES, MAX_CLASS};
+
+const CHUNK_SIZE: usize = 1 << 16;
+/// How deep `free` recurses before it puts objects aside for later.
+const MAX_DEPTH: u32 = 64;
+
+#[repr(C, align(8))]
+pub struct Header {
+    pub count: i32,
+    pub layout: Layout,
+}
+
+pub type Object = *mut Header;
+
+/// An object of `size` bytes, header included, with a count of one and nothing else set.
+#[inline]
+pub fn allocate(layout: Layout, size: usize) -> Outcome<Object> {
+    let words = size.div_ceil(8).max(1);
+    let class = if words <= MAX_CLASS { words } else { 0 };
+    CONTEXT.with(|context| {
+        let mut cell = context.free[class].get();
+        if cell.is_null() {
+            cell = allocate_fresh(context, class, size)?;
+        } else {
+            // SAFETY: a free cell starts with the address of the next.
+            context.free[class].set(unsafe { cell.cast::<*mut u8>().read() });
+        }
+        context.live.set(context.live.get() + 1);
+        let object: Object = cell.cast();
+        // SAFETY: the cell is aligned, at least a word long, and nobody else's.
+        unsafe { object.write(Header { count: 1, layout: layout.with_class(class) }) };
+        Ok(object)
+    })
+}
+
+#[inline(never)]
+fn allocate_fresh(context: &Context, class: usize, size: usize) -> Outcome<*mut u8> {
+    let malloc = |size| system::allocate(size).ok_or_else(|| Stop::error("out of memory"));
+    if class == 0 {
+        return malloc(size);
+    }
+    if context.fresh_size.get() < class * 8 {
+        context.fresh.set(malloc(CHUNK_SIZE)?);
+        context.fresh_size.set(CHUNK_SIZE);
+    }
+    context.fresh_size.set(context.fresh_size.get() - class * 8);
+    Ok(context.fresh.replace(context.fresh.get().wrapping_add(class * 8)))
+}
+
+/// # Safety
+/// The object is live.
+#[inline]
+pub unsafe fn retain(object: Object) {
+    // SAFETY: the caller's promise. A count that wraps makes its object immortal.
+    unsafe {
+        if (*object).count > 0 {
+            (*object).count = (*object).count.wrapping_add(1);
+        }
+    }
+}
+
+/// # Safety
+/// The caller owns this reference.
+#[inline]
+pub unsafe fn release(object: Object) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if was_last(object) {
+            free(object);
+        }
+    }
+}
+
+/// Gives up a reference, unless it is the last one, which the caller must then free.
+#[inline]
+unsafe fn was_last(object: Object) -> bool {
+    // SAFETY: the caller owns a reference, so the object is live.
+    unsafe {
+        let count = (*object).count;
+        if count > 1 {
+            (*object).count = count - 1;
+        }
+        count == 1
+    }
+}
+
+/// Frees an object and whatever only it holds, in bounded stack.
+///
+/// # Safety
+/// The caller owns the last reference.
+pub unsafe fn free(object: Object) {
+    let mut later = Vec::new();
+    let mut next = Some(object);
+    while let Some(object) = next {
+        // SAFETY: the first is the caller's, and each later one was its dead holder's last reference.
+        CONTEXT.with(|context| unsafe { free_within(context, object, MAX_DEPTH, &mut later) });
+        next = later.pop();
+    }
+}
+
+unsafe fn free_within(context: &Context, object: Object, depth: u32, later: &mut Vec<Object>) {
+    let mut release_all = |first: *const Object, count: usize| {
+        for index in 0..count {
+            // SAFETY: the layout says that these words are references, and the dead object owned them.
+            unsafe {
+                let child = first.add(index).read();
+                if was_last(child) {
+                    if depth == 0 { later.push(child) } else { free_within(context, child, depth - 1, later) }
+                }
+            }
+        }
+    };
+    // SAFETY: nothing else refers to the object, and its layout describes it.
+    unsafe {
+        let layout = (*object).layout;
+        let fields = object.add(1).cast::<Object>();
+        match layout.form() {
+            Form::Record if layout.references() == MANY_REFERENCES as usize => {
+                release_all(fields.add(1), fields.cast::<usize>().read());
+            }
+            Form::Record => release_all(fields, layout.references()),
+            Form::Buffer if layout.references() > 0 => {
+                let Buffer { low, high, .. } = *object.cast::<Buffer>();
+                for offset in (0..high.addr() - low.addr()).step_by(layout.detail()) {
+                    release_all(low.add(offset).cast(), layout.references());
+                }
+            }
+            Form::Buffer => {}
+            Form::Foreign => foreign::drop_content(object),
+        }
+        context.live.set(context.live.get() - 1);
+        match layout.class() {
+            0 => libc::free(object.cast()),
+            class => object.cast::<*mut u8>().write(context.free[class].replace(object.cast())),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The value layer: the only code that touches raw memory or changes stacks.
+//!
+//! Its `unsafe` functions trust compiled code to keep to `docs/memory.md`: a reference points to a
+//! live object, an owned one is given up once, and a list lies within what its buffer holds.
+
+mod context;
+pub mod entry;
+pub mod foreign;
+pub mod heap;
+pub mod list;
+pub mod service;
+pub mod system;
+pub mod wrapper;

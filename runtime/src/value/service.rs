@@ -1,0 +1,105 @@
+//! The routines that only the low IR calls. Each is unsafe to call with anything but the words that
+//! its row in the table describes.
+
+use std::slice;
+
+use super::context::set_further_results;
+use super::entry::{leave, or_leave, string_at};
+use super::heap::{self, Object};
+pub use super::heap::{free, release, retain};
+use super::list::{End, List, characters};
+use crate::failure::{Outcome, Stop};
+use crate::layout::Layout;
+
+pub unsafe fn allocate(layout: i64, size: i64) -> Object {
+    // SAFETY: compiled code is the caller, and no site is named.
+    unsafe { or_leave(heap::allocate(Layout(layout as u32), size as usize), 0) }
+}
+
+/// Releases the references at these offsets among the globals, except those that were never set.
+pub unsafe fn release_globals(globals: i64, offsets: i64, count: i64) {
+    // SAFETY: the offsets are a constant of the program, and the globals own their references.
+    unsafe {
+        for &offset in slice::from_raw_parts(offsets as *const u32, count as usize) {
+            let object = ((globals + i64::from(offset)) as *mut Object).replace(std::ptr::null_mut());
+            if !object.is_null() {
+                release(object);
+            }
+        }
+    }
+}
+
+/// Gives a list's buffer and first address to compiled code, which knows its length.
+unsafe fn deliver(list: Outcome<List>) -> Object {
+    // SAFETY: compiled code is the caller, and no site is named.
+    let (buffer, first, _) = unsafe { or_leave(list, 0) }.into_words();
+    set_further_results([first as u64]);
+    buffer
+}
+
+pub unsafe fn list_new(length: i64, layout: i64) -> Object {
+    // SAFETY: compiled code is the caller.
+    unsafe { deliver(List::unwritten(length as usize, Layout(layout as u32))) }
+}
+
+pub unsafe fn list_unshare(buffer: Object, first: i64, length: i64, layout: i64) -> Object {
+    // SAFETY: compiled code gives up a list.
+    unsafe { deliver(List::from_words(buffer, first, length, layout).unshared()) }
+}
+
+pub unsafe fn list_grow_front(buffer: Object, first: i64, length: i64, layout: i64) -> Object {
+    // SAFETY: compiled code gives up a list.
+    unsafe { deliver(List::from_words(buffer, first, length, layout).grown(End::Front, 1)) }
+}
+
+pub unsafe fn list_grow_back(buffer: Object, first: i64, length: i64, layout: i64) -> Object {
+    // SAFETY: compiled code gives up a list.
+    unsafe { deliver(List::from_words(buffer, first, length, layout).grown(End::Back, 1)) }
+}
+
+pub unsafe fn list_concat(
+    left: Object,
+    left_first: i64,
+    left_length: i64,
+    right: Object,
+    right_first: i64,
+    right_length: i64,
+    layout: i64,
+) -> Object {
+    // SAFETY: compiled code gives up two lists.
+    unsafe {
+        let left = List::from_words(left, left_first, left_length, layout);
+        deliver(left.concat(List::from_words(right, right_first, right_length, layout)))
+    }
+}
+
+macro_rules! failures {
+    ($($name:ident($($value:ident),*) = $stop:expr;)*) => {
+        $(pub unsafe fn $name($($value: i64,)* site: i64) {
+            // SAFETY: compiled code is the caller, and names one of its sites.
+            unsafe { leave($stop, site) }
+        })*
+    };
+}
+
+failures! {
+    fail_add(left, right) = Stop::overflow(left, "+", right);
+    fail_subtract(left, right) = Stop::overflow(left, "-", right);
+    fail_multiply(left, right) = Stop::overflow(left, "*", right);
+    fail_divide(left, right) =
+        if right == 0 { Stop::division_by_zero() } else { Stop::overflow(left, "/", right) };
+    fail_index(index, length) = Stop::index(index, length);
+    fail_slice(start, end, length) = Stop::slice(start, end, length);
+    fail_lengths_differ(left, right) = Stop::lengths_differ(left, right);
+    fail_wrong_length(found, needed) = Stop::wrong_length(found, needed);
+}
+
+pub unsafe fn fail_stack(name: i64) {
+    // SAFETY: compiled code is the caller, and names a string among its constants.
+    unsafe { leave(Stop::stack_overflow(string_at(name as *const u8)), 0) }
+}
+
+pub unsafe fn fail_text(_buffer: Object, first: i64, length: i64, site: i64) {
+    // SAFETY: compiled code is the caller, lends a text, and names one of its sites.
+    unsafe { leave(Stop::error(String::from_iter(characters(first, length))), site) }
+}

@@ -1,0 +1,131 @@
+//! Safe faces for what the runtime needs from the C library.
+
+use std::io::{self, ErrorKind};
+use std::ptr;
+
+use corosensei::stack::StackPointer;
+
+use crate::complex::Complex;
+
+// SAFETY: these are pure, and `Complex` is passed as `double complex` is on every supported target.
+#[link(name = "m")]
+unsafe extern "C" {
+    pub safe fn cacos(z: Complex) -> Complex;
+    pub safe fn casin(z: Complex) -> Complex;
+    pub safe fn catan(z: Complex) -> Complex;
+    pub safe fn ccos(z: Complex) -> Complex;
+    pub safe fn ccosh(z: Complex) -> Complex;
+    pub safe fn cexp(z: Complex) -> Complex;
+    pub safe fn clog(z: Complex) -> Complex;
+    pub safe fn cpow(base: Complex, exponent: Complex) -> Complex;
+    pub safe fn csin(z: Complex) -> Complex;
+    pub safe fn csinh(z: Complex) -> Complex;
+    pub safe fn csqrt(z: Complex) -> Complex;
+    pub safe fn ctan(z: Complex) -> Complex;
+    pub safe fn ctanh(z: Complex) -> Complex;
+}
+
+pub fn allocate(size: usize) -> Option<*mut u8> {
+    // SAFETY: `malloc` takes any size.
+    let start = unsafe { libc::malloc(size) };
+    (!start.is_null()).then(|| start.cast())
+}
+
+/// # Safety
+/// `start` came from `allocate`, and is not used again unless this fails.
+pub unsafe fn reallocate(start: *mut u8, size: usize) -> Option<*mut u8> {
+    // SAFETY: the caller's promise.
+    let start = unsafe { libc::realloc(start.cast(), size) };
+    (!start.is_null()).then(|| start.cast())
+}
+
+/// Writes without a lock or an allocation, so a signal handler may call it.
+pub fn write_stdout(mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        // SAFETY: the slice is readable.
+        let written = unsafe { libc::write(libc::STDOUT_FILENO, bytes.as_ptr().cast(), bytes.len()) };
+        match usize::try_from(written).map_err(|_| io::Error::last_os_error()) {
+            Ok(written) => bytes = &bytes[written..],
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
+
+pub fn exit_at_once(code: i32) -> ! {
+    // SAFETY: `_exit` may be called at any time.
+    unsafe { libc::_exit(code) }
+}
+
+/// Changes what only the owner of the process may: signals, and the allocator's settings.
+pub fn take_over_process() {
+    extern "C" fn on_interrupt(_: libc::c_int) {
+        crate::output::interrupt();
+    }
+    // SAFETY: the handler makes only calls that are safe in one, and a zeroed action is valid.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        action.sa_sigaction = on_interrupt as *const () as usize;
+        action.sa_flags = libc::SA_NODEFER | libc::SA_RESTART;
+        libc::sigaction(libc::SIGINT, &action, ptr::null_mut());
+        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
+    }
+    // A loop that makes and drops long vectors must not pay the kernel for their pages each time.
+    #[cfg(target_env = "gnu")]
+    // SAFETY: these are documented settings within their ranges.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 64 << 20);
+    }
+}
+
+/// A stack whose pages cost nothing until they are touched.
+pub struct Stack {
+    start: usize,
+    size: usize,
+}
+
+impl Stack {
+    const GUARD_SIZE: usize = 1 << 16;
+    /// What lies beyond the checked limit, for the last frame and the runtime functions under it.
+    const MARGIN: usize = 1 << 20;
+
+    /// 2 GiB, or as much of that as the system grants.
+    pub fn new() -> Option<Stack> {
+        (23..=31).rev().find_map(|bits| Stack::of_size(1 << bits))
+    }
+
+    fn of_size(size: usize) -> Option<Stack> {
+        let access = libc::PROT_READ | libc::PROT_WRITE;
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        // SAFETY: this maps new memory, and protects only a part of that.
+        unsafe {
+            let start = libc::mmap(ptr::null_mut(), size, access, flags, -1, 0);
+            let stack = (start != libc::MAP_FAILED).then(|| Stack { start: start as usize, size })?;
+            (libc::mprotect(start, Stack::GUARD_SIZE, libc::PROT_NONE) == 0).then_some(stack)
+        }
+    }
+
+    pub fn checked_limit(&self) -> usize {
+        self.start + Stack::GUARD_SIZE + Stack::MARGIN
+    }
+}
+
+impl Drop for Stack {
+    fn drop(&mut self) {
+        // SAFETY: this is the mapping that `of_size` made, and nothing runs on it any more.
+        unsafe { libc::munmap(self.start as *mut libc::c_void, self.size) };
+    }
+}
+
+// SAFETY: the stack is aligned to pages, megabytes long, and ends in a guard.
+unsafe impl corosensei::stack::Stack for Stack {
+    fn base(&self) -> StackPointer {
+        StackPointer::new(self.start + self.size).expect("a mapping does not end at zero")
+    }
+
+    fn limit(&self) -> StackPointer {
+        StackPointer::new(self.start).expect("a mapping does not start at zero")
+    }
+}

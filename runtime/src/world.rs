@@ -1,0 +1,64 @@
+//! The primitives that read or change the world.
+
+use std::cell::RefCell;
+use std::io::{self, BufRead};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use crate::failure::{Outcome, Stop};
+use crate::output;
+
+thread_local! {
+    static ARGUMENTS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
+}
+
+pub(crate) fn set_arguments(arguments: Vec<String>) {
+    ARGUMENTS.set(arguments);
+}
+
+pub fn argument_count() -> i64 {
+    ARGUMENTS.with_borrow(Vec::len) as i64
+}
+
+pub fn argument(index: i64) -> String {
+    ARGUMENTS.with_borrow(|arguments| arguments.get(index as usize).cloned().unwrap_or_default())
+}
+
+pub fn exit(code: i64) -> Outcome<()> {
+    Err(match u8::try_from(code) {
+        Ok(code) => Stop::Exit(code.into()),
+        Err(_) => Stop::error(format!("an exit code is from 0 to 255, not {code}")),
+    })
+}
+
+pub fn print_line(writer: &mut String) -> Outcome<()> {
+    writer.push('\n');
+    output::write(writer)
+}
+
+pub fn read_line() -> Outcome<String> {
+    output::flush()?;
+    let mut bytes = Vec::new();
+    match io::stdin().lock().read_until(b'\n', &mut bytes) {
+        Ok(0) => Err(Stop::error("cannot read a line: the input has ended")),
+        Ok(_) => {
+            let line = bytes.strip_suffix(b"\n").unwrap_or(&bytes);
+            Ok(String::from_utf8_lossy(line.strip_suffix(b"\r").unwrap_or(line)).into_owned())
+        }
+        Err(error) => Err(Stop::error(format!("cannot read a line: {error}"))),
+    }
+}
+
+pub fn random_float() -> f64 {
+    fastrand::f64()
+}
+
+pub fn random_int(bound: i64) -> Outcome<i64> {
+    if bound <= 0 {
+        return Err(Stop::error(format!("a random int needs a bound of at least 1, not {bound}")));
+    }
+    Ok(fastrand::i64(0..bound))
+}
+
+pub fn time() -> f64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0.0, |time| time.as_secs_f64())
+}
