@@ -155,6 +155,19 @@ impl Body {
         });
     }
 
+    /// Visits each body whose exit is no `If`, but nothing that the visitor adds.
+    pub fn each_leaf_mut(&mut self, visit: &mut impl FnMut(&mut Body)) {
+        for block in self.statements.iter_mut().filter_map(|statement| statement.op.block_mut()) {
+            block.body.each_leaf_mut(visit);
+        }
+        if let Exit::If { then, otherwise, .. } = &mut self.exit {
+            then.each_leaf_mut(visit);
+            otherwise.each_leaf_mut(visit);
+        } else {
+            visit(self);
+        }
+    }
+
     /// The number of statements and exits at any depth.
     pub fn size(&self) -> usize {
         let mut size = 0;

@@ -1,0 +1,9 @@
+//! Facts about the upper IR that several passes need. Nothing here changes a program.
+
+mod call_graph;
+mod effects;
+mod uses;
+
+pub use call_graph::{CallGraph, Node};
+pub use effects::{Behaviour, Effects, ListTypes, Summary};
+pub use uses::count_uses;

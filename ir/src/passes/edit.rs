@@ -1,0 +1,89 @@
+//! Small edits that several passes make: new variables, jumps, and copies of code.
+
+use std::mem;
+
+use rustc_hash::FxHashMap;
+
+use crate::high::{
+    Block, Body, Exit, FuncId, Function, Label, Op, Operand, Program, Statement, TypeId, VarId, Variable,
+};
+
+/// Takes a function out so that it can change while the program is read. Its name, identity and
+/// result stay behind.
+pub fn detach(program: &mut Program, id: FuncId) -> Function {
+    let function = &mut program.functions[id];
+    Function {
+        name: function.name.clone(),
+        parameters: mem::take(&mut function.parameters),
+        variables: mem::take(&mut function.variables),
+        labels: mem::take(&mut function.labels),
+        body: mem::take(&mut function.body),
+        ..*function
+    }
+}
+
+pub fn new_variable(function: &mut Function, ty: TypeId) -> VarId {
+    function.variables.push(Variable { ty, name: None })
+}
+
+/// Adds a statement with a new variable to `statements`.
+pub fn push(function: &mut Function, statements: &mut Vec<Statement>, ty: TypeId, op: Op) -> Operand {
+    let result = new_variable(function, ty);
+    statements.push(Statement { result, op });
+    Operand::Var(result)
+}
+
+/// A body that does nothing but leave.
+pub fn jump(exit: Exit) -> Body {
+    Body { statements: Vec::new(), exit }
+}
+
+/// An operation that gives `value`. The IR has no move, so it is a scope, which `simplify` removes.
+pub fn alias(function: &mut Function, value: Operand) -> Op {
+    let label = function.labels.push(());
+    Op::Scope(Block { label, body: jump(Exit::Break(label, value)) })
+}
+
+/// Copies code into a function, with new variables and labels for those that the code defines.
+#[derive(Default)]
+pub struct Renaming {
+    /// What stands for each variable in the copy. One that is not here stays as it is.
+    pub variables: FxHashMap<VarId, Operand>,
+    pub labels: FxHashMap<Label, Label>,
+}
+
+impl Renaming {
+    /// `source` is the function that `body` comes from, if that is not `target`.
+    pub fn copy(mut self, body: &Body, source: Option<&Function>, target: &mut Function) -> Body {
+        let mut copy = body.clone();
+        copy.bodies_mut(&mut |body| {
+            for Statement { result, op } in &mut body.statements {
+                op.operands_mut(|operand| self.read(operand));
+                let mut define = |variable: &mut VarId| {
+                    let description = source.unwrap_or(target).variables[*variable].clone();
+                    let fresh = target.variables.push(description);
+                    self.variables.insert(mem::replace(variable, fresh), Operand::Var(fresh));
+                };
+                op.binders_mut(&mut define);
+                define(result);
+                if let Some(block) = op.block_mut() {
+                    let fresh = target.labels.push(());
+                    self.labels.insert(mem::replace(&mut block.label, fresh), fresh);
+                }
+            }
+            body.exit.operands_mut(|operand| self.read(operand));
+            if let Exit::Break(label, _) | Exit::Continue(label, _) = &mut body.exit {
+                *label = self.labels[label];
+            }
+        });
+        copy
+    }
+
+    fn read(&self, operand: &mut Operand) {
+        if let Operand::Var(variable) = operand
+            && let Some(&renamed) = self.variables.get(variable)
+        {
+            *operand = renamed;
+        }
+    }
+}
