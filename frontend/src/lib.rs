@@ -1,3 +1,4 @@
 pub mod diagnostic;
+pub mod render;
 pub mod source;
 pub mod syntax;
