@@ -5,7 +5,10 @@ use std::ops::Range;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::source::{FileId, Sources, Span};
+use crate::source::{Sources, Span};
+
+/// A line of more bytes than this is shown only around one mark at a time.
+const LONG_LINE: usize = 300;
 
 /// The text has no newline at its end.
 pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
@@ -19,16 +22,16 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
         span: *span,
         label,
     });
-    let marks: Vec<Mark> = std::iter::once(primary).chain(related).collect();
 
-    let mut files: Vec<FileId> = Vec::new();
-    for mark in &marks {
-        if !files.contains(&mark.span.file) {
-            files.push(mark.span.file);
+    let mut excerpts: Vec<Vec<Mark>> = Vec::new();
+    for mark in std::iter::once(primary).chain(related) {
+        match excerpts.iter_mut().find(|marks| can_share_excerpt(sources, marks[0].span, mark.span)) {
+            Some(marks) => marks.push(mark),
+            None => excerpts.push(vec![mark]),
         }
     }
     let group = Group::with_title(level.primary_title(printable(&diagnostic.message)))
-        .elements(files.into_iter().map(|file| snippet(sources, file, &marks)))
+        .elements(excerpts.iter().map(|marks| snippet(sources, marks)))
         .elements(diagnostic.help.iter().map(|help| Level::HELP.message(printable(help))));
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
     renderer.render(&[group])
@@ -40,9 +43,18 @@ struct Mark<'a> {
     label: &'a str,
 }
 
-fn snippet<'a>(sources: &'a Sources, file: FileId, marks: &[Mark]) -> Snippet<'a, Annotation<'a>> {
-    let source = sources.file(file);
-    let annotations = marks.iter().filter(|mark| mark.span.file == file).map(|mark| {
+fn can_share_excerpt(sources: &Sources, first: Span, second: Span) -> bool {
+    let is_on_short_line = |span: Span| {
+        let source = sources.file(span.file);
+        let line = source.position(visible_range(&source.text, span).start as u32).line;
+        source.line_range(line).len() <= LONG_LINE
+    };
+    first.file == second.file && is_on_short_line(first) && is_on_short_line(second)
+}
+
+fn snippet<'a>(sources: &'a Sources, marks: &[Mark]) -> Snippet<'a, Annotation<'a>> {
+    let source = sources.file(marks[0].span.file);
+    let annotations = marks.iter().map(|mark| {
         let label = (!mark.label.is_empty()).then(|| printable(mark.label));
         mark.kind.span(visible_range(&source.text, mark.span)).label(label)
     });
@@ -71,4 +83,62 @@ fn printable(text: &str) -> String {
         }
     }
     shown
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn span(sources: &mut Sources, name: &str, text: &str, range: Range<u32>) -> Span {
+        Span { file: sources.add(name.into(), text.into(), false), start: range.start, end: range.end }
+    }
+
+    #[test]
+    fn shows_places_labels_and_help_across_files() {
+        let mut sources = Sources::default();
+        let definition = span(&mut sources, "lib.vec3", "let f = (x) -> x\n", 4..5);
+        let call = span(&mut sources, "main.vec3", "import lib\r\nlet θ = f(1, 2)\r\n", 21..28);
+        let error = Diagnostic::error(call, "too many arguments")
+            .label("two given")
+            .related(definition, "takes one")
+            .help("drop one");
+        let expected = "\
+error: too many arguments
+ --> main.vec3:2:9
+  |
+2 | let θ = f(1, 2)
+  |         ^^^^^^^ two given
+  |
+ ::: lib.vec3:1:5
+  |
+1 | let f = (x) -> x
+  |     - takes one
+  |
+  = help: drop one";
+        assert_eq!(render(&error, &sources, false), expected);
+        assert!(render(&error, &sources, true).contains('\u{1b}'));
+    }
+
+    #[test]
+    fn takes_any_span() {
+        for text in ["", "\n", "a\r\n\r\n", "é漢\t\u{301}\n\0\u{1b}[2J\rb"] {
+            let mut sources = Sources::default();
+            let whole = span(&mut sources, "main.vec3", text, 0..0);
+            let places = 0..text.len() as u32 + 2;
+            for (start, end) in places.clone().flat_map(|start| places.clone().map(move |end| (start, end))) {
+                let warning = Diagnostic::warning(Span { start, end, ..whole }, "odd \u{1b}").label("\u{1b}");
+                let shown = render(&warning, &sources, false);
+                assert!(shown.contains("main.vec3:") && !shown.contains('\u{1b}'), "{text:?} {start}..{end}");
+            }
+        }
+    }
+
+    #[test]
+    fn cuts_long_lines_around_each_mark() {
+        let mut sources = Sources::default();
+        let last = span(&mut sources, "main.vec3", &"1 + ".repeat(10_000), 39_996..39_997);
+        let error = Diagnostic::error(last, "far").related(Span { start: 0, end: 1, ..last }, "near");
+        let shown = render(&error, &sources, false);
+        assert!(shown.contains("main.vec3:1:39997") && shown.len() < 1_000, "{shown}");
+    }
 }

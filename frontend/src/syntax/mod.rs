@@ -45,7 +45,7 @@ pub struct Parsed {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Parses one file. The deepest program that this accepts needs a stack of some tens of megabytes.
+/// Parses one file. A deeply nested program needs a large stack, as do its tree's `clone` and `drop`.
 pub fn parse(file: FileId, text: &str, in_scope: &Operators, importer: &mut dyn Importer) -> Parsed {
     let (tokens, mut diagnostics) = lexer::lex(file, text);
     let mut parsed = parser::parse(file, text, &tokens, in_scope, importer);

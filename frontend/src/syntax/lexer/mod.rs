@@ -251,9 +251,11 @@ impl<'a> Lexer<'a> {
         let error = self.error(start, "`#` does not start a comment").help("a comment starts with `//`");
         self.skip_line();
         // On a line with brackets open, the comment may have swallowed their partners.
-        let opened_here = |&(_, index): &(Bracket, usize)| self.tokens.list[index].indent == self.indent;
+        let line_start = self.text[..start].rfind(['\n', '\r']).map_or(0, |newline| newline + 1);
+        let opened_here =
+            |&(_, index): &(Bracket, usize)| self.tokens.list[index].start as usize >= line_start;
         let swallowed = self.text[start..self.at].contains([')', ']', '}']);
-        if self.fresh_line.is_none() && swallowed && self.open.last().is_some_and(opened_here) {
+        if swallowed && self.open.last().is_some_and(opened_here) {
             self.reject(start, error);
         } else {
             self.report(error);

@@ -27,13 +27,11 @@ impl Parser<'_> {
         if !self.starts_with_piece(after, ":") {
             return self.starts_with_piece(after, "=");
         }
-        let (cursor, reported) = (self.cursor, self.diagnostics.len());
-        self.advance();
-        self.eat_piece(":");
-        let is_field = self.cast_target().is_err() || self.at_piece("=") || self.at(TokenKind::Comma);
-        self.cursor = cursor;
-        self.diagnostics.truncate(reported);
-        is_field
+        self.look_ahead(|parser| {
+            parser.advance();
+            parser.eat_piece(":");
+            parser.cast_target().is_err() || parser.at_piece("=") || parser.at(TokenKind::Comma)
+        })
     }
 
     /// Only the `with` after its first expression tells `{r with a = 1}` from a block.

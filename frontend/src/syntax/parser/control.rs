@@ -140,7 +140,8 @@ impl Parser<'_> {
         let body = self.expr()?;
         let ended = self.starts_line() || self.at_closer();
         if !(self.eat(TokenKind::Comma) || self.eat(TokenKind::Semicolon) || ended) {
-            return self.expected("`,` or a new line after the arm");
+            return self
+                .expected_or("`,` or a new line after the arm", "arms on one line need commas between them");
         }
         Ok(Arm { pattern, guard, body })
     }

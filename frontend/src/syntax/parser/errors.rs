@@ -41,7 +41,7 @@ impl<'a> Parser<'a> {
 
     /// For a rule that can show its form, when no habit explains the slip.
     pub(super) fn expected_or<T>(&mut self, wanted: &str, form: &str) -> Parse<T> {
-        self.unexpected(wanted, self.habit().or_else(|| Some(form.to_owned())))
+        self.unexpected(wanted, self.telling_habit().or_else(|| Some(form.to_owned())))
     }
 
     pub(super) fn expected_name<T>(&mut self, wanted: &str) -> Parse<T> {
@@ -69,7 +69,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn unexpected<T>(&mut self, wanted: &str, help: Option<String>) -> Parse<T> {
+    pub(super) fn unexpected<T>(&mut self, wanted: &str, help: Option<String>) -> Parse<T> {
         let token = self.token();
         match token.kind {
             TokenKind::Error => return Err(Failed),
@@ -112,22 +112,28 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Whether the run of symbols at the cursor fails to split into anything that is known.
+    /// Whether the run of symbols at the cursor is best explained as one operator that does not exist,
+    /// rather than as known ones in the wrong place.
     fn at_unknown_operator(&self) -> bool {
         let run = self.symbols_of(self.token());
         let is_known = |symbols| PUNCTUATION.contains(&symbols) || self.operators.get(symbols).is_some();
-        let after_punctuation = PUNCTUATION.contains(&&run[..self.cursor.offset]) && is_known(self.symbols());
-        let is_signed =
-            self.operators.longest_at(&run[self.piece_of(run).len()..], Notation::Prefix).is_some();
-        let is_grammar = run == "|" || run.starts_with(">>") && self.cursor.offset > 0;
-        habits::foreign_operator(run).is_some() && !is_known(run) && !is_grammar
-            || !(is_known(run) || is_grammar || after_punctuation || is_signed && self.cursor.offset == 0)
+        if is_known(run) || run == "|" {
+            return false;
+        }
+        if habits::foreign_operator(run).is_some() {
+            return true;
+        }
+        let splits = match &run[..self.cursor.offset] {
+            "" => self.operators.longest_at(&run[self.piece_of(run).len()..], Notation::Prefix).is_some(),
+            taken => PUNCTUATION.contains(&taken) && is_known(self.symbols()),
+        };
+        !splits
     }
 
     pub(super) fn unknown_operator<T>(&mut self) -> Parse<T> {
         let (run, span) = (self.symbols_of(self.token()), self.span_of(self.token()));
         let shown = habits::excerpt(run);
-        let help = if self.defining.as_deref() == Some(run) {
+        let help = if self.defining.as_ref().is_some_and(|(spelling, _)| **spelling == *run) {
             format!("an operator that uses itself is defined with `let rec ({shown})`")
         } else if let Some(help) = habits::foreign_operator(run) {
             help
@@ -141,13 +147,26 @@ impl<'a> Parser<'a> {
         self.fail(Diagnostic::error(span, format!("there is no operator `{shown}`")).help(help))
     }
 
-    /// Reports the bracket at token `opener`, whose contents stopped at the cursor.
-    pub(super) fn unclosed<T>(&mut self, bracket: Bracket, opener: usize) -> Parse<T> {
-        // The lexer's error may have swallowed the closer.
-        let inside = &self.tokens.list[opener..=self.cursor.index];
-        if self.fatal.is_some() || inside.iter().rev().any(|token| token.kind == TokenKind::Error) {
+    /// Reports the bracket at token `opener`, whose contents stopped at the cursor. The errors after
+    /// the first `reported` are dropped, as they are most likely the missing closer's doing.
+    pub(super) fn unclosed<T>(&mut self, bracket: Bracket, opener: usize, reported: usize) -> Parse<T> {
+        let latest = self.diagnostics[reported..].last().map(|error| (self.cursor.index, error.span));
+        if self.fatal.is_some() || latest.is_some() && latest == self.unclosed {
+            // A bracket further in stopped at the same place, and one error serves for both.
             return Err(Failed);
         }
+        self.diagnostics.truncate(reported);
+        let inside = &self.tokens.list[opener..=self.cursor.index];
+        if inside.iter().rev().any(|token| token.kind == TokenKind::Error) {
+            // What the lexer rejected may have swallowed the closer.
+            return Err(Failed);
+        }
+        let error = self.unclosed_error(bracket, opener, inside);
+        self.unclosed = Some((self.cursor.index, error.span));
+        self.fail(error)
+    }
+
+    fn unclosed_error(&self, bracket: Bracket, opener: usize, inside: &[Token]) -> Diagnostic {
         let (open, close) = (bracket.opener(), bracket.closer());
         let span = self.span_of(self.token_at(opener));
         if let TokenKind::Close(other) = self.kind()
@@ -159,7 +178,7 @@ impl<'a> Parser<'a> {
             if matches!((bracket, other), (Bracket::Square, Bracket::Round)) {
                 error = error.help("a range that leaves out its end is written `range(start, end)`");
             }
-            return self.fail(error);
+            return error;
         }
         let mut error = Diagnostic::error(span, format!("this `{open}` is never closed"));
         if let Some(thief) = self.misaligned_opener(inside) {
@@ -169,7 +188,7 @@ impl<'a> Parser<'a> {
             let place = Span { start: last.end, ..self.span_of(last) };
             error = error.related(place, format!("a `{close}` may be missing here"));
         }
-        self.fail(error)
+        error
     }
 
     /// The first opener whose closer starts a line further left than its own, and so is another's.
@@ -189,6 +208,9 @@ impl<'a> Parser<'a> {
     /// Skips the rest of the statement or arm that began at token `start`: whole brackets, and every
     /// line that is indented further or could not start a statement.
     pub(super) fn recover(&mut self, start: usize) {
+        if self.at_end_of_sequence() && !matches!(self.kind(), TokenKind::Close(_)) {
+            return;
+        }
         let (failed_at, indent) = (self.cursor.index, self.token_at(start).indent);
         let mut index = self.index_after(start);
         loop {

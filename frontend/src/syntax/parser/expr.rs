@@ -94,8 +94,16 @@ impl Parser<'_> {
         Some((Name { text: operator.name.clone(), span }, operator.fixity()))
     }
 
+    /// The length of the prefix operator that a new statement would start with here. That may be the
+    /// one which the line above defines.
     fn prefix_length(&self) -> Option<usize> {
-        self.operators.longest_at(self.symbols(), Notation::Prefix).map(|(length, _)| length)
+        let in_scope = self.operators.longest_at(self.symbols(), Notation::Prefix).map(|(length, _)| length);
+        match &self.defining {
+            Some((spelling, Notation::Prefix)) if self.symbols().starts_with(&**spelling) => {
+                in_scope.max(Some(spelling.len()))
+            }
+            _ => in_scope,
+        }
     }
 
     fn take_operator(&mut self, operator: &Name) {

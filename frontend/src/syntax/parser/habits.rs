@@ -110,6 +110,17 @@ impl<'a> Parser<'a> {
     /// A hint for the token that follows a complete operand and cannot.
     pub(super) fn habit(&self) -> Option<String> {
         let previous = self.previous().filter(|_| !self.after_break())?;
+        let help = match self.kind() {
+            TokenKind::Keyword(Keyword::For) => "a comprehension has square brackets: `[x^2 for x in xs]`",
+            TokenKind::Keyword(Keyword::With) => "a record update has braces: `{r with a = 1}`",
+            _ => return self.telling_habit().or_else(|| self.juxtaposition(previous)),
+        };
+        Some(help.to_owned())
+    }
+
+    /// The hints that are likely to be right whatever was expected.
+    pub(super) fn telling_habit(&self) -> Option<String> {
+        let previous = self.previous().filter(|_| !self.after_break())?;
         let (before, here) = (excerpt(self.text_of(previous)), excerpt(self.text_of(self.token())));
         let foreign =
             [self.token(), previous].into_iter().find_map(|token| foreign_word(self.word_of(token)?));
@@ -137,19 +148,13 @@ impl<'a> Parser<'a> {
             (_, "!") => "a factorial is `factorial(n)`, after `import math`",
             (_, "|") => "write `||` or `or`",
             (TokenKind::Keyword(Keyword::In), _) => {
-                "`in` belongs to `for`; a `let` needs none, and `anyAre(xs, (x) -> x == a)` searches a list"
+                "a `let` needs no `in`; to search a list, write `anyAre(xs, (x) -> x == a)`"
             }
-            (TokenKind::Keyword(Keyword::For), _) => {
-                "a comprehension has square brackets: `[x^2 for x in xs]`"
-            }
-            (TokenKind::Keyword(Keyword::With), _) => "a record update has braces: `{r with a = 1}`",
             (TokenKind::Name, _) if here == "mod" => "write `mod(a, b)` or `a % b`",
             (TokenKind::Name, _) if here == "is" => "compare with `==`",
             (TokenKind::Name, _) if here == "as" => "a cast is written `x : float`",
-            _ => match foreign {
-                Some(help) => help,
-                None => return self.juxtaposition(previous),
-            },
+            _ if before == "not" => "`not` is a function: write `not(condition)` or `!condition`",
+            _ => foreign?,
         };
         Some(help.to_owned())
     }
@@ -160,7 +165,6 @@ impl<'a> Parser<'a> {
             return None;
         }
         Some(match self.word_of(previous).map(excerpt).as_deref() {
-            Some("not") => "`not` is a function: write `not(condition)` or `!condition`".to_owned(),
             Some("f") if self.touches_previous() => "any string can hold values: `\"x = ${x}\"`".to_owned(),
             Some(name) => format!("a call needs brackets, `{name}(…)`, and a product needs `*`"),
             None if self.is_number(previous) || previous.kind == TokenKind::Close(Bracket::Round) => {

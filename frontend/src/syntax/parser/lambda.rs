@@ -2,7 +2,7 @@
 
 use super::types::Arrows;
 use super::{Cursor, Parse, Parser};
-use crate::syntax::ast::{ExprKind, TypeExpr};
+use crate::syntax::ast::{ExprKind, Notation, TypeExpr};
 use crate::syntax::token::{Bracket, TokenKind};
 
 impl Parser<'_> {
@@ -45,18 +45,14 @@ impl Parser<'_> {
             || !self.context.ends_at_brace && self.continues_with(Bracket::Curly)
     }
 
-    /// Whether the tokens from `index` look like a lambda of exactly one parameter.
-    pub(super) fn is_unary_lambda(&mut self, index: usize) -> bool {
-        let cursor = self.cursor;
-        self.jump_to(index);
-        let is_unary = self.at(TokenKind::Open(Bracket::Round))
-            && self.lambda_signature().is_some()
-            && self
-                .attempt(|parser| {
-                    parser.items(Bracket::Round, Self::pattern).ok().filter(|all| all.len() == 1)
-                })
-                .is_some();
-        self.cursor = cursor;
-        is_unary
+    /// The notation of an operator whose value starts at the cursor, judged without reading its body.
+    pub(super) fn apparent_notation(&mut self) -> Notation {
+        if !self.at(TokenKind::Open(Bracket::Round)) || self.lambda_signature().is_none() {
+            return Notation::Infix;
+        }
+        match self.look_ahead(|parser| parser.items(Bracket::Round, Self::pattern)) {
+            Ok(parameters) if parameters.len() == 1 => Notation::Prefix,
+            _ => Notation::Infix,
+        }
     }
 }

@@ -54,6 +54,7 @@ pub fn parse(
         item_start: 0,
         diagnostics: Vec::new(),
         warnings: Vec::new(),
+        unclosed: None,
         fatal: None,
     };
     let statements = parser.statements(Vec::new());
@@ -114,7 +115,7 @@ struct Parser<'a> {
     /// What the operators of the open blocks replaced, to put back when each block ends.
     shadowed: Vec<(Symbol, Option<Operator>)>,
     /// The operator whose `let` is being read, and which is not in scope yet.
-    defining: Option<Symbol>,
+    defining: Option<(Symbol, Notation)>,
     /// An unknown operator may then be the missing module's, so it is not reported.
     import_failed: bool,
 
@@ -126,6 +127,8 @@ struct Parser<'a> {
 
     diagnostics: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
+    /// The index of the token where an unclosed bracket last stopped, and the span of its error.
+    unclosed: Option<(usize, Span)>,
     /// An error after which parsing stops.
     fatal: Option<Diagnostic>,
 }
@@ -289,7 +292,7 @@ impl<'a> Parser<'a> {
     }
 
     fn expect_piece(&mut self, piece: &str) -> Parse<()> {
-        if self.eat_piece(piece) { Ok(()) } else { self.expected(&format!("`{piece}`")) }
+        if self.eat_piece(piece) { Ok(()) } else { self.unexpected(&format!("`{piece}`"), None) }
     }
 
     fn take_name(&mut self) -> Name {
@@ -352,15 +355,22 @@ impl<'a> Parser<'a> {
         result
     }
 
+    /// Runs a rule for its answer alone, and leaves no trace.
+    fn look_ahead<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
+        let (cursor, reported) = (self.cursor, self.diagnostics.len());
+        let answer = rule(self);
+        self.cursor = cursor;
+        self.diagnostics.truncate(reported);
+        answer
+    }
+
     /// Reads the opener at the cursor, what `rule` reads, and the closer.
     fn bracketed<T>(&mut self, bracket: Bracket, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
         let (opener, reported) = (self.cursor.index, self.diagnostics.len());
         self.advance();
         let inside = self.within(Context::BRACKETS, |parser| parser.nested(rule));
         let Some(closer) = self.token_at(opener).partner else {
-            // Whatever went wrong inside is most likely the missing closer's doing.
-            self.diagnostics.truncate(reported);
-            return self.unclosed(bracket, opener);
+            return self.unclosed(bracket, opener, reported);
         };
         let inside = inside?;
         if self.cursor.index != closer as usize {

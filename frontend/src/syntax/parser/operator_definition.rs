@@ -2,7 +2,7 @@
 
 use super::{PUNCTUATION, Parse, Parser};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::ast::{ExprKind, Literal, Name, Notation, StatementKind};
+use crate::syntax::ast::{Expr, ExprKind, Literal, Name, Notation, StatementKind};
 use crate::syntax::operators::{Associativity, Fixity, Operator, POWER_LEVEL};
 use crate::syntax::token::{Bracket, Keyword, TokenKind};
 
@@ -51,24 +51,25 @@ impl<'a> Parser<'a> {
             return self
                 .expected_with("`=`", "types go on the parameters: `let (<+>) = (a: int, b: int) -> …`");
         }
-        let start = self.cursor.index;
-        let outer = self.defining.replace(operator.text.clone());
+        let apparent = self.apparent_notation();
+        let outer = self.defining.replace((operator.text.clone(), apparent));
         let value = self.expr();
         self.defining = outer;
         // The operator comes into scope even if its value has an error, or each use would be another.
-        let is_unary = match &value {
-            Ok(value) => matches!(&value.kind, ExprKind::Lambda { parameters, .. } if parameters.len() == 1),
-            Err(_) => self.is_unary_lambda(start),
+        let notation = match &value {
+            Ok(Expr { kind: ExprKind::Lambda { parameters, .. }, .. }) if parameters.len() == 1 => {
+                Notation::Prefix
+            }
+            Ok(_) => Notation::Infix,
+            Err(_) => apparent,
         };
-        let notation = if is_unary { Notation::Prefix } else { Notation::Infix };
         self.define(&operator, notation);
         Ok(StatementKind::LetOperator { operator, notation, value: value?, doc })
     }
 
     /// Brings an operator into scope before its value, which starts at the cursor, is read.
     pub(super) fn define_ahead(&mut self, operator: &Name) -> Notation {
-        let notation =
-            if self.is_unary_lambda(self.cursor.index) { Notation::Prefix } else { Notation::Infix };
+        let notation = self.apparent_notation();
         self.define(operator, notation);
         notation
     }
@@ -76,19 +77,15 @@ impl<'a> Parser<'a> {
     /// Defines the operators of the `let rec` bindings ahead, which the earlier ones may use.
     /// Returns the index of the token where it stopped.
     pub(super) fn announce_recursive_operators(&mut self) -> usize {
-        let (cursor, reported) = (self.cursor, self.diagnostics.len());
-        let mut index = cursor.index;
+        let mut index = self.cursor.index;
         loop {
             match self.token_at(index).kind {
-                _ if self.is_let_rec(index) => self.announce(index + 2),
-                TokenKind::Keyword(Keyword::Let) | TokenKind::Close(_) | TokenKind::End => break,
+                _ if self.is_let_rec(index) => self.look_ahead(|parser| parser.announce(index + 2)),
+                TokenKind::Keyword(Keyword::Let) | TokenKind::Close(_) | TokenKind::End => return index,
                 _ => {}
             }
             index = self.index_after(index);
         }
-        self.cursor = cursor;
-        self.diagnostics.truncate(reported);
-        index
     }
 
     fn announce(&mut self, index: usize) {

@@ -129,16 +129,22 @@ impl Parser<'_> {
         }
     }
 
-    /// The `///` lines before the current token.
+    /// The `///` lines before the current token, or before a fixity declaration just above it.
     pub(super) fn doc(&self) -> Option<String> {
+        const FIXITY_TOKENS: usize = 5;
+        let is_fixity = |index: &usize| {
+            use Keyword::{Infix, Infixl, Infixr};
+            matches!(self.token_at(*index).kind, TokenKind::Keyword(Infix | Infixl | Infixr))
+        };
+        let last = self.cursor.index;
+        let first = last.checked_sub(FIXITY_TOKENS).filter(is_fixity).unwrap_or(last);
         let docs = &self.tokens.docs;
-        let from = docs.partition_point(|(index, _)| *index < self.cursor.index);
-        let lines =
-            docs[from..].iter().take_while(|(index, _)| *index == self.cursor.index).map(|(_, range)| {
-                let line = self.text[range.clone()].trim_end();
-                line.strip_prefix(' ').unwrap_or(line)
-            });
-        let lines: Vec<&str> = lines.collect();
+        let lines: Vec<&str> = docs[docs.partition_point(|(index, _)| *index < first)..]
+            .iter()
+            .take_while(|(index, _)| *index <= last)
+            .map(|(_, range)| self.text[range.clone()].trim_end())
+            .map(|line| line.strip_prefix(' ').unwrap_or(line))
+            .collect();
         (!lines.is_empty()).then(|| lines.join("\n"))
     }
 

@@ -60,7 +60,7 @@ impl Parser<'_> {
                 TypeExprKind::Record(fields)
             }
             TokenKind::Name => self.named_type()?,
-            _ => return self.expected("a type"),
+            _ => return self.unexpected("a type", None),
         };
         Ok(TypeExpr { kind, span: self.span_from(first) })
     }
@@ -115,7 +115,7 @@ impl Parser<'_> {
         while self.eat(TokenKind::Comma) && !self.symbols().starts_with('>') {
             items.push(item(self)?);
         }
-        if self.eat_symbols(">") { Ok(items) } else { self.expected("`,` or `>`") }
+        if self.eat_symbols(">") { Ok(items) } else { self.unexpected("`,` or `>`", None) }
     }
 
     pub(super) fn type_declaration(&mut self) -> Parse<TypeDeclaration> {
