@@ -35,31 +35,16 @@ pub struct Statement {
 pub enum StatementKind {
     Expr(Expr),
     /// An annotation on the `let` is a [`PatternKind::Annotated`].
-    Let {
-        pattern: Pattern,
-        value: Expr,
-        doc: Option<String>,
-    },
+    Let { pattern: Pattern, value: Expr, doc: Option<String> },
     /// `let (|+|) = …`: prefix where the value is a lambda of one parameter, else infix.
-    LetOperator {
-        operator: Name,
-        notation: Notation,
-        value: Expr,
-        doc: Option<String>,
-    },
+    LetOperator { operator: Name, notation: Notation, value: Expr, doc: Option<String> },
     /// A run of adjacent `let rec` bindings with different names.
     LetRec(Vec<RecBinding>),
     /// A run of adjacent `type` declarations with different names.
     Types(Vec<TypeDeclaration>),
-    Assert {
-        condition: Expr,
-        message: Option<Expr>,
-    },
+    Assert { condition: Expr, message: Option<Expr> },
     /// `import …` or `let alias = import …`. Only at the top level.
-    Import {
-        module: ModuleId,
-        alias: Option<Name>,
-    },
+    Import { module: ModuleId, alias: Option<Name> },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -109,21 +94,12 @@ pub struct TypeExpr {
 #[derive(Clone, Debug)]
 pub enum TypeExprKind {
     /// `int`, `a`, `Tree<a>`, `m.Shape`.
-    Named {
-        path: Path,
-        arguments: Vec<TypeExpr>,
-    },
-    List {
-        element: Box<TypeExpr>,
-        length: Option<u32>,
-    },
+    Named { path: Path, arguments: Vec<TypeExpr> },
+    List { element: Box<TypeExpr>, length: Option<u32> },
     /// `()` is the tuple of no items.
     Tuple(Vec<TypeExpr>),
     Record(Vec<(Name, TypeExpr)>),
-    Function {
-        parameters: Vec<TypeExpr>,
-        result: Box<TypeExpr>,
-    },
+    Function { parameters: Vec<TypeExpr>, result: Box<TypeExpr> },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -155,84 +131,34 @@ pub enum ExprKind {
     Name(Symbol),
     /// `(+)`.
     Operator(Symbol),
-    Prefix {
-        operator: Name,
-        operand: Box<Expr>,
-    },
+    Prefix { operator: Name, operand: Box<Expr> },
     /// `and`, `or` and `**` arrive as `&&`, `||` and `^`.
-    Infix {
-        operator: Name,
-        left: Box<Expr>,
-        right: Box<Expr>,
-    },
+    Infix { operator: Name, left: Box<Expr>, right: Box<Expr> },
     /// `2/3^2`: a division of whole numbers written as a rational, whose denominator a tighter
     /// operator took. It divides exactly.
-    ExactDivision {
-        numerator: Box<Expr>,
-        denominator: Box<Expr>,
-    },
-    Call {
-        callee: Box<Expr>,
-        arguments: Vec<Expr>,
-    },
-    Lambda {
-        parameters: Vec<Pattern>,
-        result: Option<TypeExpr>,
-        body: Box<Expr>,
-    },
+    ExactDivision { numerator: Box<Expr>, denominator: Box<Expr> },
+    Call { callee: Box<Expr>, arguments: Vec<Expr> },
+    Lambda { parameters: Vec<Pattern>, result: Option<TypeExpr>, body: Box<Expr> },
     /// Also `a if c else b`.
-    If {
-        condition: Box<Expr>,
-        then: Box<Expr>,
-        otherwise: Option<Box<Expr>>,
-    },
-    Match {
-        scrutinee: Box<Expr>,
-        arms: Vec<Arm>,
-    },
+    If { condition: Box<Expr>, then: Box<Expr>, otherwise: Option<Box<Expr>> },
+    Match { scrutinee: Box<Expr>, arms: Vec<Arm> },
     Block(Vec<Statement>),
     /// `()` is the tuple of no items.
     Tuple(Vec<Expr>),
     List(Vec<Expr>),
     /// `[first..last]`.
-    Range {
-        first: Box<Expr>,
-        last: Box<Expr>,
-    },
+    Range { first: Box<Expr>, last: Box<Expr> },
     /// The first clause is always a [`Clause::For`].
-    Comprehension {
-        element: Box<Expr>,
-        clauses: Vec<Clause>,
-    },
+    Comprehension { element: Box<Expr>, clauses: Vec<Clause> },
     /// `{a = 1}`, or `{base with a = 1}`. No field is named twice.
-    Record {
-        base: Option<Box<Expr>>,
-        fields: Vec<FieldValue>,
-    },
+    Record { base: Option<Box<Expr>>, fields: Vec<FieldValue> },
     /// A record's field, or a module's member.
-    Field {
-        record: Box<Expr>,
-        name: Name,
-    },
-    Index {
-        subject: Box<Expr>,
-        index: Box<Expr>,
-    },
-    Slice {
-        subject: Box<Expr>,
-        start: Option<Box<Expr>>,
-        end: Option<Box<Expr>>,
-    },
-    Cast {
-        value: Box<Expr>,
-        target: TypeExpr,
-    },
+    Field { record: Box<Expr>, name: Name },
+    Index { subject: Box<Expr>, index: Box<Expr> },
+    Slice { subject: Box<Expr>, start: Option<Box<Expr>>, end: Option<Box<Expr>> },
+    Cast { value: Box<Expr>, target: TypeExpr },
     /// `with … for`, `with … while`, and `for` without a state.
-    Loop {
-        state: Option<Box<LoopState>>,
-        driver: Box<Driver>,
-        body: Box<Expr>,
-    },
+    Loop { state: Option<Box<LoopState>>, driver: Box<Driver>, body: Box<Expr> },
 }
 
 #[derive(Clone, Debug)]
@@ -281,21 +207,12 @@ pub enum PatternKind {
     /// A number may be negative here.
     Literal(Literal),
     /// `Some(x)`, `m.Some(x)` or `m.None`.
-    Constructor {
-        path: Path,
-        fields: Vec<Pattern>,
-    },
+    Constructor { path: Path, fields: Vec<Pattern> },
     /// `()` is the tuple of no items.
     Tuple(Vec<Pattern>),
     /// `{x}` arrives as `{x = x}`. No field is named twice.
     Record(Vec<(Name, Pattern)>),
     List(Vec<Pattern>),
-    Cons {
-        head: Box<Pattern>,
-        tail: Box<Pattern>,
-    },
-    Annotated {
-        pattern: Box<Pattern>,
-        annotation: TypeExpr,
-    },
+    Cons { head: Box<Pattern>, tail: Box<Pattern> },
+    Annotated { pattern: Box<Pattern>, annotation: TypeExpr },
 }
