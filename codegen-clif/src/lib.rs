@@ -1,1 +1,73 @@
+//! The Cranelift backend: one translation of the low IR, for both the JIT and object files.
 
+#![deny(unsafe_code)]
+
+mod call;
+mod function;
+mod instruction;
+mod jit;
+mod target;
+mod unit;
+
+use std::fmt;
+
+use cranelift_module::ModuleError;
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use vec3_ir::low::Program;
+
+pub use jit::run;
+use unit::{Listing, Unit};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub optimise: bool,
+    /// Whether the code may use everything that this machine's CPU has.
+    pub native_cpu: bool,
+}
+
+/// A failure of the code generator, as opposed to a fault in the user's program.
+#[derive(Debug)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cannot generate machine code: {}", self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<ModuleError> for Error {
+    fn from(error: ModuleError) -> Error {
+        match error {
+            // Only the debug form says what the verifier found.
+            ModuleError::Compilation(error) => Error(format!("{error:?}")),
+            error => Error(error.to_string()),
+        }
+    }
+}
+
+/// An object file with a C `main`. Linked with the runtime archive, it is an executable.
+pub fn object(program: &Program, options: Options) -> Result<Vec<u8>, Error> {
+    let mut unit = object_unit(program, options)?;
+    unit.define_functions(None)?;
+    let entry = unit.define_entry()?;
+    unit.define_main(entry)?;
+    unit.module.finish().emit().map_err(|error| Error(error.to_string()))
+}
+
+/// Each function in Cranelift's IR, as Cranelift's own optimiser leaves it.
+pub fn dump_clif(program: &Program, options: Options) -> Result<String, Error> {
+    object_unit(program, options)?.define_functions(Some(Listing::Clif))
+}
+
+/// Each function's machine instructions.
+pub fn dump_asm(program: &Program, options: Options) -> Result<String, Error> {
+    object_unit(program, options)?.define_functions(Some(Listing::Assembly))
+}
+
+fn object_unit(program: &Program, options: Options) -> Result<Unit<'_, ObjectModule>, Error> {
+    let isa = target::host(options, target::Placement::Anywhere)?;
+    let builder = ObjectBuilder::new(isa, "vec3", cranelift_module::default_libcall_names())?;
+    Unit::new(ObjectModule::new(builder), program, options)
+}

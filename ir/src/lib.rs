@@ -4,5 +4,6 @@
 
 pub mod analysis;
 pub mod high;
+pub mod low;
 pub mod passes;
 pub mod table;

@@ -1,0 +1,191 @@
+//! Translates one function: its blocks, its operands, and its ways to fail.
+
+use std::collections::HashMap;
+
+use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::{Block, BlockArg, FuncRef, GlobalValue, InstBuilder, TrapCode, Type, Value};
+use cranelift_frontend::FunctionBuilder;
+use cranelift_module::{FuncId, Module};
+use vec3_ir::low::{self, BlockId, Exit, Operand, Routine, ValueId};
+use vec3_ir::table::Table;
+
+use crate::Options;
+use crate::unit::Symbols;
+
+const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
+
+pub fn machine_type(ty: low::Type) -> Type {
+    if ty == low::Type::Float { F64 } else { I64 }
+}
+
+/// A bool in the form that a branch takes. It becomes a word only where one is needed.
+#[derive(Clone, Copy)]
+pub struct Truth {
+    /// Of any width.
+    pub test: Value,
+    /// Whether the bool holds when `test` is 0.
+    pub negated: bool,
+}
+
+impl From<Value> for Truth {
+    fn from(test: Value) -> Truth {
+        Truth { test, negated: false }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Translated {
+    Word(Value),
+    Truth(Truth),
+}
+
+pub struct Translator<'a> {
+    pub source: &'a low::Function,
+    pub builder: FunctionBuilder<'a>,
+    pub module: &'a mut dyn Module,
+    pub symbols: &'a mut Symbols,
+    pub values: Table<ValueId, Option<Translated>>,
+    /// Whether the current block is worth the code that makes it fast.
+    pub hot: bool,
+    blocks: Table<BlockId, Block>,
+    functions: HashMap<FuncId, FuncRef>,
+    data: GlobalValue,
+    globals: GlobalValue,
+}
+
+pub fn translate<'a>(
+    source: &'a low::Function,
+    mut builder: FunctionBuilder<'a>,
+    module: &'a mut dyn Module,
+    symbols: &'a mut Symbols,
+    options: Options,
+) {
+    let mut values = source.per_value(None);
+    let mut blocks = Table::default();
+    for block in source.blocks.values() {
+        let translated = builder.create_block();
+        for &parameter in &block.parameters {
+            let value = builder.append_block_param(translated, machine_type(source.values[parameter].ty));
+            values[parameter] = Some(Translated::Word(value));
+        }
+        if block.cold {
+            builder.set_cold_block(translated);
+        }
+        blocks.push(translated);
+    }
+    let [data, globals] =
+        [symbols.data, symbols.globals].map(|id| module.declare_data_in_func(id, builder.func));
+    let functions = HashMap::new();
+    let mut this =
+        Translator { source, builder, module, symbols, values, hot: false, blocks, functions, data, globals };
+    let looping = source.looping_blocks();
+    for (id, block) in source.blocks.iter() {
+        this.hot = options.optimise && !block.cold && (looping[id] || !source.runs_once);
+        this.builder.switch_to_block(this.blocks[id]);
+        block.instructions.iter().for_each(|instruction| this.instruction(instruction));
+        this.exit(&block.exit);
+    }
+    this.builder.seal_all_blocks();
+    this.builder.finalize(this.module.target_config());
+}
+
+impl Translator<'_> {
+    fn exit(&mut self, exit: &Exit) {
+        match *exit {
+            Exit::Jump(target, ref arguments) => {
+                let arguments: Vec<BlockArg> =
+                    self.words(arguments).into_iter().map(BlockArg::Value).collect();
+                self.builder.ins().jump(self.blocks[target], &arguments);
+            }
+            Exit::Branch { condition, then, otherwise } => {
+                let condition = self.truth(condition);
+                self.branch(condition, self.blocks[then], self.blocks[otherwise]);
+            }
+            Exit::Return(ref results) => self.give_back(results),
+            Exit::TailCall(ref call) => self.tail_call(call),
+            Exit::Unreachable => {
+                self.builder.ins().trap(UNREACHABLE);
+            }
+        }
+    }
+
+    pub fn function_reference(&mut self, id: FuncId) -> FuncRef {
+        *self.functions.entry(id).or_insert_with(|| self.module.declare_func_in_func(id, self.builder.func))
+    }
+
+    pub fn word(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Value(value) => match self.values[value].expect("a definition comes before its uses") {
+                Translated::Word(word) => word,
+                Translated::Truth(truth) => {
+                    let byte = self.byte(truth);
+                    self.builder.ins().uextend(I64, byte)
+                }
+            },
+            Operand::Int(n) => self.builder.ins().iconst(I64, n),
+            Operand::Float(bits) => self.builder.ins().f64const(f64::from_bits(bits)),
+            Operand::Object(offset) | Operand::Data(offset) => {
+                let data = self.builder.ins().symbol_value(I64, self.data);
+                self.builder.ins().iadd_imm_s(data, i64::from(offset))
+            }
+            Operand::Globals => self.builder.ins().symbol_value(I64, self.globals),
+            Operand::Function(function) => {
+                let function = self.function_reference(self.symbols.functions[function]);
+                self.builder.ins().func_addr(I64, function)
+            }
+        }
+    }
+
+    pub fn words(&mut self, operands: &[Operand]) -> Vec<Value> {
+        operands.iter().map(|&operand| self.word(operand)).collect()
+    }
+
+    /// The operand, if it came from a comparison.
+    pub fn known_truth(&self, operand: Operand) -> Option<Truth> {
+        if let Translated::Truth(truth) = self.values[operand.value()?]? { Some(truth) } else { None }
+    }
+
+    pub fn truth(&mut self, operand: Operand) -> Truth {
+        self.known_truth(operand).unwrap_or_else(|| self.word(operand).into())
+    }
+
+    /// The result of a comparison as a byte that is 0 or 1.
+    pub fn byte(&mut self, Truth { test, negated }: Truth) -> Value {
+        debug_assert_eq!(self.builder.func.dfg.value_type(test), I8);
+        if negated {
+            self.builder.ins().icmp_imm_s(cranelift_codegen::ir::condcodes::IntCC::Equal, test, 0)
+        } else {
+            test
+        }
+    }
+
+    pub fn branch(&mut self, Truth { test, negated }: Truth, then: Block, otherwise: Block) {
+        let (then, otherwise) = if negated { (otherwise, then) } else { (then, otherwise) };
+        self.builder.ins().brif(test, then, &[], otherwise, &[]);
+    }
+
+    /// Fails out of line if all the conditions hold. Only the first is tested on the fast path.
+    pub fn fail_if(
+        &mut self,
+        first: Truth,
+        further: Option<Operand>,
+        routine: Routine,
+        arguments: &[Operand],
+    ) {
+        let (mut failure, next) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.set_cold_block(failure);
+        self.branch(first, failure, next);
+        self.builder.switch_to_block(failure);
+        if let Some(further) = further {
+            failure = self.builder.create_block();
+            self.builder.set_cold_block(failure);
+            let further = self.truth(further);
+            self.branch(further, failure, next);
+            self.builder.switch_to_block(failure);
+        }
+        let arguments = self.words(arguments);
+        self.call_routine(routine, &arguments);
+        self.builder.ins().trap(UNREACHABLE);
+        self.builder.switch_to_block(next);
+    }
+}

@@ -1,0 +1,43 @@
+//! Compiles a program into this process, and runs it.
+
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use vec3_ir::low::{Program, Routine};
+use vec3_runtime::Entry;
+
+use crate::unit::Unit;
+use crate::{Error, Options, target};
+
+/// Runs a program, reports any run-time error on standard error, and gives the exit code.
+pub fn run(program: &Program, optimise: bool, arguments: Vec<String>) -> Result<i32, Error> {
+    let options = Options { optimise, native_cpu: true };
+    let isa = target::host(options, target::Placement::Fixed)?;
+    let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
+    builder.symbols(Routine::all().map(|routine| (routine.symbol(), routine.address())));
+    // Code reaches code and data by 32-bit distances, so all of it must lie together.
+    let arena = ArenaMemoryProvider::new_with_size(room_for(program));
+    builder.memory_provider(Box::new(arena.map_err(|error| Error(error.to_string()))?));
+
+    let mut unit = Unit::new(JITModule::new(builder), program, options)?;
+    unit.define_functions(None)?;
+    let entry = unit.define_entry()?;
+    let mut module = unit.module;
+    module.finalize_definitions()?;
+    let address = module.get_finalized_function(entry);
+    #[allow(unsafe_code)]
+    // SAFETY: `define_entry` gave the function this signature, and it was compiled from low IR. Once
+    // the program has ended, nothing uses its code or its constants.
+    unsafe {
+        let code = vec3_runtime::run_as_process(std::mem::transmute::<*const u8, Entry>(address), arguments);
+        module.free_memory();
+        Ok(code)
+    }
+}
+
+/// More address space than the program can need. What it does not use costs nothing.
+fn room_for(program: &Program) -> usize {
+    let code = program.functions.values().map(|function| {
+        let instructions: usize = function.blocks.values().map(|block| block.instructions.len() + 1).sum();
+        (instructions + function.values.len()) * 512
+    });
+    (16 << 20) + program.data.len() + program.globals_size as usize + code.sum::<usize>().min(1 << 30)
+}

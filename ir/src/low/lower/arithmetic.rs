@@ -1,0 +1,114 @@
+//! Lowers arithmetic, with only the checks that constant operands leave in doubt.
+
+use super::Lowering;
+use super::emit::Words;
+use crate::high::{self, Comparison, Primitive};
+use crate::low::Operand::Int;
+use crate::low::{Binary, Checked, Op, Operand, Routine, Service, Type, Unary};
+
+impl Lowering<'_, '_> {
+    pub(super) fn unary(&mut self, op: high::Unary, a: high::Operand) -> Operand {
+        let a = self.word(a);
+        let op = match op {
+            high::Unary::Not => return self.emit.not(a),
+            high::Unary::BoolToInt | high::Unary::CharToInt => return a,
+            high::Unary::FloatNegate => Unary::FloatNegate,
+            high::Unary::FloatAbs => Unary::FloatAbs,
+            high::Unary::FloatSqrt => Unary::FloatSqrt,
+            high::Unary::FloatFloor => Unary::FloatFloor,
+            high::Unary::FloatCeil => Unary::FloatCeil,
+            high::Unary::FloatTrunc => Unary::FloatTrunc,
+            high::Unary::IntToFloat => Unary::IntToFloat,
+        };
+        self.emit.unary(op, a)
+    }
+
+    pub(super) fn binary(&mut self, op: high::Binary, a: high::Operand, b: high::Operand) -> Operand {
+        let op = match op {
+            high::Binary::Compare(comparison) => Binary::Compare(comparison),
+            high::Binary::And => Binary::And,
+            high::Binary::Or => Binary::Or,
+            high::Binary::WrappingAdd => Binary::Add,
+            high::Binary::WrappingSubtract => Binary::Subtract,
+            high::Binary::WrappingMultiply => Binary::Multiply,
+            high::Binary::FloatAdd => Binary::FloatAdd,
+            high::Binary::FloatSubtract => Binary::FloatSubtract,
+            high::Binary::FloatMultiply => Binary::FloatMultiply,
+            high::Binary::FloatDivide => Binary::FloatDivide,
+        };
+        let (a, b) = (self.word(a), self.word(b));
+        self.emit.binary(op, a, b)
+    }
+
+    pub(super) fn checked(
+        &mut self,
+        op: high::Checked,
+        left: high::Operand,
+        right: high::Operand,
+        site: high::Operand,
+    ) -> Operand {
+        let (left, right) = (self.word(left), self.word(right));
+        let (op, fold): (_, fn(i64, i64) -> Option<i64>) = match op {
+            high::Checked::Add => (Checked::Add, i64::checked_add),
+            high::Checked::Subtract => (Checked::Subtract, i64::checked_sub),
+            high::Checked::Multiply => (Checked::Multiply, i64::checked_mul),
+            high::Checked::Divide => return self.divide(Binary::Divide, left, right, site),
+            high::Checked::Remainder => return self.divide(Binary::Remainder, left, right, site),
+        };
+        if let (Int(a), Int(b)) = (left, right)
+            && let Some(result) = fold(a, b)
+        {
+            return Int(result);
+        }
+        let site = self.word(site);
+        self.emit.one(Type::Int, Op::Checked { op, left, right, site, when: Operand::TRUE })
+    }
+
+    fn divide(&mut self, op: Binary, left: Operand, right: Operand, site: high::Operand) -> Operand {
+        let mut fails = self.emit.compare(Comparison::Equal, right, Int(0));
+        if op == Binary::Divide {
+            let least = self.emit.compare(Comparison::Equal, left, Int(i64::MIN));
+            let minus_one = self.emit.compare(Comparison::Equal, right, Int(-1));
+            let overflows = self.emit.binary(Binary::And, least, minus_one);
+            fails = self.emit.binary(Binary::Or, fails, overflows);
+        }
+        if fails != Int(0) {
+            let site = self.word(site);
+            self.emit.fail_if(fails, Routine::Service(Service::FailDivide), vec![left, right, site]);
+        }
+        self.emit.binary(op, left, right)
+    }
+
+    /// Calls the runtime. For the primitives that inner loops use, it is called only to fail.
+    pub(super) fn primitive(&mut self, primitive: Primitive, arguments: &[high::Operand]) -> Words {
+        let routine = Routine::Primitive(primitive);
+        let words = self.all_words(arguments);
+        let emit = &mut self.emit;
+        match (primitive, words.as_slice()) {
+            (Primitive::FloatToInt, &[x, _]) => {
+                let bound = |bound: f64| Operand::Float(bound.to_bits());
+                let above = emit.compare(Comparison::LessOrEqual, bound(i64::MIN as f64), x);
+                let below = emit.compare(Comparison::Less, x, bound(-(i64::MIN as f64)));
+                let fits = emit.binary(Binary::And, above, below);
+                let fails = emit.not(fits);
+                emit.fail_if(fails, routine, words);
+                vec![emit.unary(Unary::FloatToInt, x)]
+            }
+            (Primitive::IntRangeCount, &[first, end, Int(1), Int(inclusive), _]) => {
+                let comparison = if inclusive == 1 { Comparison::LessOrEqual } else { Comparison::Less };
+                let has_elements = emit.compare(comparison, first, end);
+                let distance = emit.binary(Binary::Subtract, end, first);
+                let far = emit.compare(Comparison::Below, Int(i64::MAX - inclusive), distance);
+                let fails = emit.binary(Binary::And, has_elements, far);
+                emit.fail_if(fails, routine, words);
+                let count = emit.add(distance, Int(inclusive));
+                vec![match has_elements {
+                    Int(0) => Int(0),
+                    Int(_) => count,
+                    _ => emit.one(Type::Int, Op::Select(has_elements, count, Int(0))),
+                }]
+            }
+            _ => emit.runtime(routine, words),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Sends each operation of the upper IR to the code that lowers it.
+
+use super::emit::Words;
+use super::{Lowering, Source};
+use crate::high::{self, Failure, Op, TypeId};
+use crate::low::{self, Call, Callee, Operand, Routine, Service};
+
+impl Lowering<'_, '_> {
+    /// The words of the result, or `None` if control does not get past the operation.
+    pub(super) fn op(&mut self, op: &Op, ty: TypeId) -> Option<Words> {
+        let words = match *op {
+            Op::Unary(op, a) => vec![self.unary(op, a)],
+            Op::Binary(op, a, b) => vec![self.binary(op, a, b)],
+            Op::Checked { op, left, right, site } => vec![self.checked(op, left, right, site)],
+            Op::Exact(ref digits) => {
+                let field = self.unit.exact(digits, ty);
+                self.emit.load(Operand::NIL, Operand::Globals, &[field])
+            }
+            Op::Primitive(primitive, ref arguments) => self.primitive(primitive, arguments),
+
+            Op::Check { condition, failure, ref values, site } => {
+                self.check(condition, failure, values, site)
+            }
+            Op::Fail { message, site } => {
+                let arguments = self.all_words(&[message, site]);
+                self.emit.service(Service::FailText, arguments);
+                return None;
+            }
+            Op::Absurd => return None,
+
+            Op::Tuple(ref items) => self.construct(ty, 0, items),
+            Op::Item(tuple, index) => self.field(tuple, 0, index),
+            Op::Construct { variant, ref fields } => self.construct(ty, variant, fields),
+            Op::VariantOf(value) => vec![self.variant_of(value)],
+            Op::Field { value, variant, index } => self.field(value, variant, index),
+
+            Op::Closure { function, ref captures } => self.closure(function, captures),
+            Op::Call(ref call) => {
+                let (call, types) = (self.call(call), self.types(ty));
+                self.emit.push(&types, low::Op::Call(call))
+            }
+            Op::FunctionName(closure) => self.function_name(closure),
+            Op::Global(global) => self.emit.load(Operand::NIL, Operand::Globals, &self.unit.global(global)),
+            Op::SetGlobal(global, value) => {
+                let words = self.words(value);
+                self.emit.store(Operand::NIL, Operand::Globals, &self.unit.global(global), &words);
+                Vec::new()
+            }
+
+            Op::Text(ref text) => self.unit.text(text),
+            Op::List(ref items) => self.list_of(ty, items),
+            Op::Range { first, step, count } => self.range(ty, first, step, count),
+            Op::Length(list) => vec![self.list(list).length],
+            Op::Element { list, index } => self.element(list, index),
+            Op::Slice { list, start, count } => self.slice(list, start, count),
+            Op::Set { list, index, item } => self.set(list, index, item),
+            Op::Prepend { item, list } => self.prepend(item, list),
+            Op::Append { list, item } => self.append(list, item),
+            Op::Concat(left, right) => self.concat(left, right),
+            Op::Emit { sink, item } => self.emit_item(sink, item),
+
+            Op::Scope(ref block) => self.block(block, ty, None)?,
+            Op::Loop { ref parameters, ref initial, ref block } => {
+                self.repeat(parameters, initial, block, ty)?
+            }
+            Op::For { count, index, state, initial, ref block } => {
+                let (count, initial) = (self.word(count), self.words(initial));
+                self.count_up(count, initial, |this, position, words| {
+                    this.bind(index, vec![position]);
+                    this.bind(state, words);
+                    this.block(block, ty, None)
+                })
+            }
+            Op::Tabulate { count, index, ref block } => {
+                let element = self.unit.program.types.element(ty);
+                self.tabulate(ty, count, |this, position| {
+                    this.bind(index, vec![position]);
+                    this.block(block, element, None)
+                })
+            }
+            Op::Build { sink, ref block } => {
+                let empty = self.list_of(ty, &[]);
+                self.bind(sink, empty);
+                self.block(block, ty, None)?
+            }
+        };
+        (ty != TypeId::NEVER).then_some(words)
+    }
+
+    pub(super) fn call(&mut self, call: &high::Call) -> Call {
+        let mut arguments = self.all_words(&call.arguments);
+        let callee = match call.callee {
+            high::Callee::Function(function) => {
+                Callee::Direct(self.unit.function(Source::Function(function)))
+            }
+            high::Callee::Closure(closure) => {
+                let (code, environment) = self.closure_parts(closure);
+                arguments.push(environment);
+                Callee::Indirect(code)
+            }
+        };
+        Call { callee, arguments }
+    }
+
+    fn check(
+        &mut self,
+        condition: high::Operand,
+        failure: Failure,
+        values: &[high::Operand],
+        site: high::Operand,
+    ) -> Words {
+        let service = match failure {
+            Failure::Index => Service::FailIndex,
+            Failure::Slice => Service::FailSlice,
+            Failure::LengthsDiffer => Service::FailLengthsDiffer,
+            Failure::WrongLength => Service::FailWrongLength,
+        };
+        let holds = self.word(condition);
+        let fails = self.emit.not(holds);
+        let arguments = [self.all_words(values), self.words(site)].concat();
+        self.emit.fail_if(fails, Routine::Service(service), arguments);
+        Vec::new()
+    }
+}

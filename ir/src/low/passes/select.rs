@@ -1,0 +1,81 @@
+//! Turns a branch between two cheap ways to compute some ints into selects, which cannot be
+//! mispredicted. Both ways then run, and an overflow counts only on the one that was chosen.
+
+use std::mem;
+
+use crate::high::Comparison;
+use crate::low::{Binary, Block, BlockId, Exit, Function, Instruction, Op, Operand, Type};
+
+/// About how many cycles both ways and the selects may take together.
+const BUDGET: u32 = 8;
+
+/// Whether anything changed.
+pub fn run(function: &mut Function) -> bool {
+    let predecessors = function.predecessors();
+    let mut changed = false;
+    for id in function.blocks.ids() {
+        if let Exit::Branch { condition, then, otherwise } = function.blocks[id].exit
+            && predecessors[then].len() == 1
+            && predecessors[otherwise].len() == 1
+            && cost(function, &function.blocks[then], &function.blocks[otherwise])
+                .is_some_and(|c| c <= BUDGET)
+        {
+            convert(function, id, condition, [then, otherwise]);
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// `None` unless the two meet at once, and are safe to run when they are not chosen.
+fn cost(function: &Function, then: &Block, otherwise: &Block) -> Option<u32> {
+    let (Exit::Jump(join, these), Exit::Jump(other_join, those)) = (&then.exit, &otherwise.exit) else {
+        return None;
+    };
+    if join != other_join {
+        return None;
+    }
+    let differing = these.iter().zip(those).filter(|(this, that)| this != that);
+    let selects = differing.map(|(&this, _)| (function.type_of(this) == Type::Int).then_some(1));
+    let instructions = then.instructions.iter().chain(&otherwise.instructions);
+    selects.chain(instructions.map(|instruction| op_cost(&instruction.op))).sum()
+}
+
+fn op_cost(op: &Op) -> Option<u32> {
+    match op {
+        Op::Binary(Binary::Compare(_) | Binary::And | Binary::Or | Binary::Add | Binary::Subtract, ..) => {
+            Some(1)
+        }
+        Op::Binary(Binary::Multiply, ..) => Some(2),
+        Op::Binary(Binary::Divide | Binary::Remainder, _, Operand::Int(divisor @ 1..)) => {
+            Some(if divisor.count_ones() == 1 { 2 } else { 5 })
+        }
+        Op::Checked { when: Operand::TRUE, .. } => Some(2),
+        _ => None,
+    }
+}
+
+fn convert(function: &mut Function, id: BlockId, condition: Operand, ways: [BlockId; 2]) {
+    let push = |function: &mut Function, op| {
+        let result = function.new_value(Type::Int);
+        function.blocks[id].instructions.push(Instruction { results: vec![result], op });
+        Operand::Value(result)
+    };
+    let opposite = push(function, Op::Binary(Binary::Compare(Comparison::Equal), condition, Operand::Int(0)));
+    let [then, otherwise] = [(ways[0], condition), (ways[1], opposite)].map(|(way, chosen)| {
+        let Block { mut instructions, exit, .. } = mem::take(&mut function.blocks[way]);
+        for instruction in &mut instructions {
+            if let Op::Checked { when, .. } = &mut instruction.op {
+                *when = chosen;
+            }
+        }
+        function.blocks[id].instructions.extend(instructions);
+        exit
+    });
+    let (Exit::Jump(join, these), Exit::Jump(_, those)) = (then, otherwise) else {
+        unreachable!("both ways jump to one block")
+    };
+    let choose =
+        |(this, that)| if this == that { this } else { push(function, Op::Select(condition, this, that)) };
+    function.blocks[id].exit = Exit::Jump(join, these.into_iter().zip(those).map(choose).collect());
+}
