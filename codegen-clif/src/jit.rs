@@ -9,6 +9,19 @@ use crate::{Error, Options, target};
 
 /// Runs a program, reports any run-time error on standard error, and gives the exit code.
 pub fn run(program: &Program, optimise: bool, arguments: Vec<String>) -> Result<i32, Error> {
+    // SAFETY: `with_entry` gives an entry that was compiled from low IR.
+    with_entry(program, optimise, |entry| unsafe { vec3_runtime::run_as_process(entry, arguments) })
+}
+
+/// Runs a program, and says how it ended and how many objects it left.
+#[cfg(test)]
+pub fn outcome(program: &Program, optimise: bool) -> Result<Result<usize, vec3_runtime::Stop>, Error> {
+    // SAFETY: `with_entry` gives an entry that was compiled from low IR.
+    with_entry(program, optimise, |entry| unsafe { vec3_runtime::run(entry, Vec::new()) })
+}
+
+/// Compiles a program, which lasts until `action` returns.
+fn with_entry<T>(program: &Program, optimise: bool, action: impl FnOnce(Entry) -> T) -> Result<T, Error> {
     let options = Options { optimise, native_cpu: true };
     let isa = target::host(options, target::Placement::Fixed)?;
     let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
@@ -23,14 +36,11 @@ pub fn run(program: &Program, optimise: bool, arguments: Vec<String>) -> Result<
     let mut module = unit.module;
     module.finalize_definitions()?;
     let address = module.get_finalized_function(entry);
-    #[allow(unsafe_code)]
-    // SAFETY: `define_entry` gave the function this signature, and it was compiled from low IR. Once
-    // the program has ended, nothing uses its code or its constants.
-    unsafe {
-        let code = vec3_runtime::run_as_process(std::mem::transmute::<*const u8, Entry>(address), arguments);
-        module.free_memory();
-        Ok(code)
-    }
+    // SAFETY: `define_entry` gave the function this signature.
+    let result = action(unsafe { std::mem::transmute::<*const u8, Entry>(address) });
+    // SAFETY: the program has ended, so nothing uses its code or its constants.
+    unsafe { module.free_memory() };
+    Ok(result)
 }
 
 /// More address space than the program can need. What it does not use costs nothing.

@@ -5,8 +5,11 @@
 mod call;
 mod function;
 mod instruction;
+#[allow(unsafe_code)]
 mod jit;
 mod target;
+#[cfg(test)]
+mod tests;
 mod unit;
 
 use std::fmt;

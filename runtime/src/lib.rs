@@ -14,6 +14,8 @@ pub mod layout;
 mod output;
 mod parse;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 #[allow(unsafe_code)]
 mod value;
