@@ -53,6 +53,12 @@ impl Builder {
         Body { statements: mem::replace(&mut self.statements, outer.0), exit }
     }
 
+    /// Goes on with a finished body, and gives its exit.
+    pub fn append(&mut self, body: Body) -> Exit {
+        self.statements.extend(body.statements);
+        body.exit
+    }
+
     pub fn finish(self, name: Rc<str>, identity: Identity, result: TypeId, exit: Exit) -> Function {
         let Builder { parameters, variables, labels, statements } = self;
         Function { name, identity, parameters, result, variables, labels, body: Body { statements, exit } }
