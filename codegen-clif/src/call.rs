@@ -3,12 +3,17 @@
 //! Vec3 functions use Cranelift's `Tail` convention. Results that its registers cannot hold go
 //! through the context rather than the caller's frame, so a tail call needs no pointer to that
 //! frame. Routines use C's convention, and return one result.
+//!
+//! A slow path calls its routine *aside*: through a stub that keeps every register, with arguments
+//! and results in the context. An ordinary call there would dictate the fast path's registers, and
+//! make it keep its values in memory.
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, Inst, InstBuilder, SigRef, Signature, Value};
+use cranelift_codegen::ir::{AbiParam, FuncRef, Inst, InstBuilder, SigRef, Signature, Value};
 use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::FunctionBuilder;
 use cranelift_module::Module;
-use vec3_ir::low::{Call, Callee, Operand, Routine, Type, ValueId};
+use vec3_ir::low::{Call, Callee, Operand, Routine, Service, Type, ValueId};
 use vec3_runtime::layout::RESULTS;
 
 use crate::function::{Translated, Translator, machine_type};
@@ -39,6 +44,26 @@ pub fn routine_signature(module: &dyn Module, routine: Routine) -> Signature {
     signature
 }
 
+pub fn stub_signature() -> Signature {
+    Signature::new(CallConv::PreserveAll)
+}
+
+/// The body of the stub by which a routine is called aside.
+pub fn stub_body(builder: &mut FunctionBuilder, routine: Routine, callee: FuncRef) {
+    let context = builder.ins().get_pinned_reg(I64);
+    let arguments: Vec<Value> = (routine.parameters().into_iter().enumerate())
+        .map(|(index, word)| {
+            builder.ins().load(machine_type(word.into()), TRUSTED, context, context_slot(index))
+        })
+        .collect();
+    let call = builder.ins().call(callee, &arguments);
+    if let [first] = *builder.inst_results(call) {
+        let context = builder.ins().get_pinned_reg(I64);
+        builder.ins().store(TRUSTED, first, context, context_slot(routine.results().len() - 1));
+    }
+    builder.ins().return_(&[]);
+}
+
 impl Translator<'_> {
     pub fn call_routine(&mut self, routine: Routine, arguments: &[Value]) -> Inst {
         let routine = self.symbols.routine(self.module, routine);
@@ -46,8 +71,31 @@ impl Translator<'_> {
         self.builder.ins().call(routine, arguments)
     }
 
+    pub fn call_aside(&mut self, routine: Routine, arguments: &[Value]) -> Inst {
+        let stub = self.symbols.stub(self.module, routine);
+        let stub = self.function_reference(stub);
+        self.store_in_context(arguments);
+        self.builder.ins().call(stub, &[])
+    }
+
+    fn store_in_context(&mut self, words: &[Value]) {
+        if !words.is_empty() {
+            let context = self.builder.ins().get_pinned_reg(I64);
+            for (index, &word) in words.iter().enumerate() {
+                self.builder.ins().store(TRUSTED, word, context, context_slot(index));
+            }
+        }
+    }
+
     pub fn runtime(&mut self, routine: Routine, arguments: &[Operand], results: &[ValueId]) {
         let arguments = self.words(arguments);
+        if let Routine::Service(Service::ListGrowBack | Service::ListGrowFront | Service::ListUnshare) =
+            routine
+        {
+            // The stub puts the first result after the others.
+            let call = self.call_aside(routine, &arguments);
+            return self.receive(call, &[&results[1..], &results[..1]].concat());
+        }
         let call = self.call_routine(routine, &arguments);
         self.receive(call, results);
     }
@@ -83,12 +131,10 @@ impl Translator<'_> {
     }
 
     pub fn give_back(&mut self, results: &[Operand]) {
-        let mut words = self.words(results);
-        for (index, word) in words.split_off(results.len().min(REGISTER_RESULTS)).into_iter().enumerate() {
-            let context = self.builder.ins().get_pinned_reg(I64);
-            self.builder.ins().store(TRUSTED, word, context, context_slot(index));
-        }
-        self.builder.ins().return_(&words);
+        let words = self.words(results);
+        let (in_registers, further) = words.split_at(words.len().min(REGISTER_RESULTS));
+        self.store_in_context(further);
+        self.builder.ins().return_(in_registers);
     }
 
     fn signature_of(&mut self, call: &Call, results: &[Type]) -> SigRef {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{Block, BlockArg, FuncRef, GlobalValue, InstBuilder, TrapCode, Type, Value};
 use cranelift_frontend::FunctionBuilder;
@@ -9,7 +10,6 @@ use cranelift_module::{FuncId, Module};
 use vec3_ir::low::{self, BlockId, Exit, Operand, Routine, ValueId};
 use vec3_ir::table::Table;
 
-use crate::Options;
 use crate::unit::Symbols;
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
@@ -39,14 +39,25 @@ pub enum Translated {
     Truth(Truth),
 }
 
+/// How often a block runs, which decides whether its speed or its size matters.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Heat {
+    /// Seldom or once. It calls the runtime rather than branch, which is quicker to compile.
+    Cold,
+    Warm,
+    Looping,
+}
+
 pub struct Translator<'a> {
     pub source: &'a low::Function,
     pub builder: FunctionBuilder<'a>,
     pub module: &'a mut dyn Module,
     pub symbols: &'a mut Symbols,
     pub values: Table<ValueId, Option<Translated>>,
-    /// Whether the current block is worth the code that makes it fast.
-    pub hot: bool,
+    /// Of the current block.
+    pub heat: Heat,
+    /// The blocks that only pass a branch on to a jump. The branch takes their place.
+    skipped: Table<BlockId, bool>,
     blocks: Table<BlockId, Block>,
     functions: HashMap<FuncId, FuncRef>,
     data: GlobalValue,
@@ -58,7 +69,6 @@ pub fn translate<'a>(
     mut builder: FunctionBuilder<'a>,
     module: &'a mut dyn Module,
     symbols: &'a mut Symbols,
-    options: Options,
 ) {
     let mut values = source.per_value(None);
     let mut blocks = Table::default();
@@ -76,11 +86,31 @@ pub fn translate<'a>(
     let [data, globals] =
         [symbols.data, symbols.globals].map(|id| module.declare_data_in_func(id, builder.func));
     let functions = HashMap::new();
-    let mut this =
-        Translator { source, builder, module, symbols, values, hot: false, blocks, functions, data, globals };
+    let skipped = skipped_blocks(source);
+    let mut this = Translator {
+        source,
+        builder,
+        module,
+        symbols,
+        values,
+        heat: Heat::Cold,
+        skipped,
+        blocks,
+        functions,
+        data,
+        globals,
+    };
     let looping = source.looping_blocks();
     for (id, block) in source.blocks.iter() {
-        this.hot = options.optimise && !block.cold && (looping[id] || !source.runs_once);
+        if this.skipped[id] {
+            continue;
+        }
+        this.heat = match (looping[id], source.runs_once) {
+            _ if block.cold => Heat::Cold,
+            (true, _) => Heat::Looping,
+            (false, false) => Heat::Warm,
+            (false, true) => Heat::Cold,
+        };
         this.builder.switch_to_block(this.blocks[id]);
         block.instructions.iter().for_each(|instruction| this.instruction(instruction));
         this.exit(&block.exit);
@@ -89,17 +119,45 @@ pub fn translate<'a>(
     this.builder.finalize(this.module.target_config());
 }
 
+/// Cranelift computes a value in the block that first uses it. Left to itself, it would move the end
+/// of a loop's body into the block that jumps back, and so take two jumps a round.
+fn skipped_blocks(source: &low::Function) -> Table<BlockId, bool> {
+    let mut skipped = source.per_block(false);
+    let predecessors = source.predecessors();
+    for (id, block) in source.blocks.iter() {
+        skipped[id] = block.instructions.is_empty()
+            && matches!(block.exit, Exit::Jump(..))
+            && matches!(*predecessors[id], [only] if matches!(source.blocks[only].exit, Exit::Branch { .. }));
+    }
+    skipped
+}
+
 impl Translator<'_> {
+    fn arguments(&mut self, operands: &[Operand]) -> Vec<BlockArg> {
+        self.words(operands).into_iter().map(BlockArg::Value).collect()
+    }
+
+    /// Where one way of a branch leads, and with what.
+    fn way(&mut self, block: BlockId) -> (Block, Vec<BlockArg>) {
+        match &self.source.blocks[block].exit {
+            Exit::Jump(target, arguments) if self.skipped[block] => {
+                (self.blocks[*target], self.arguments(arguments))
+            }
+            _ => (self.blocks[block], Vec::new()),
+        }
+    }
+
     fn exit(&mut self, exit: &Exit) {
         match *exit {
             Exit::Jump(target, ref arguments) => {
-                let arguments: Vec<BlockArg> =
-                    self.words(arguments).into_iter().map(BlockArg::Value).collect();
+                let arguments = self.arguments(arguments);
                 self.builder.ins().jump(self.blocks[target], &arguments);
             }
             Exit::Branch { condition, then, otherwise } => {
-                let condition = self.truth(condition);
-                self.branch(condition, self.blocks[then], self.blocks[otherwise]);
+                let Truth { test, negated } = self.truth(condition);
+                let (then, otherwise) = if negated { (otherwise, then) } else { (then, otherwise) };
+                let (then, otherwise) = (self.way(then), self.way(otherwise));
+                self.builder.ins().brif(test, then.0, &then.1, otherwise.0, &otherwise.1);
             }
             Exit::Return(ref results) => self.give_back(results),
             Exit::TailCall(ref call) => self.tail_call(call),
@@ -152,11 +210,7 @@ impl Translator<'_> {
     /// The result of a comparison as a byte that is 0 or 1.
     pub fn byte(&mut self, Truth { test, negated }: Truth) -> Value {
         debug_assert_eq!(self.builder.func.dfg.value_type(test), I8);
-        if negated {
-            self.builder.ins().icmp_imm_s(cranelift_codegen::ir::condcodes::IntCC::Equal, test, 0)
-        } else {
-            test
-        }
+        if negated { self.builder.ins().icmp_imm_s(IntCC::Equal, test, 0) } else { test }
     }
 
     pub fn branch(&mut self, Truth { test, negated }: Truth, then: Block, otherwise: Block) {
@@ -170,7 +224,7 @@ impl Translator<'_> {
         first: Truth,
         further: Option<Operand>,
         routine: Routine,
-        arguments: &[Operand],
+        arguments: impl FnOnce(&mut Self) -> Vec<Value>,
     ) {
         let (mut failure, next) = (self.builder.create_block(), self.builder.create_block());
         self.builder.set_cold_block(failure);
@@ -183,8 +237,12 @@ impl Translator<'_> {
             self.branch(further, failure, next);
             self.builder.switch_to_block(failure);
         }
-        let arguments = self.words(arguments);
-        self.call_routine(routine, &arguments);
+        let arguments = arguments(self);
+        if self.heat == Heat::Cold {
+            self.call_routine(routine, &arguments);
+        } else {
+            self.call_aside(routine, &arguments);
+        }
         self.builder.ins().trap(UNREACHABLE);
         self.builder.switch_to_block(next);
     }

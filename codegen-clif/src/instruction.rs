@@ -7,7 +7,7 @@ use vec3_ir::high::Comparison;
 use vec3_ir::low::{Binary, Cell, Checked, Instruction, Op, Operand, Place, Routine, Service, Type, Unary};
 use vec3_runtime::layout::{COUNT, STACK_LIMIT};
 
-use crate::function::{Translated, Translator, Truth};
+use crate::function::{Heat, Translated, Translator, Truth};
 
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
@@ -27,20 +27,10 @@ impl Translator<'_> {
                     self.builder.ins().select(test, a, b)
                 }
             }
-            Op::Checked { op, left, right, site, when } => {
-                let (a, b) = (self.word(left), self.word(right));
-                let (result, overflow) = match op {
-                    Checked::Add => self.builder.ins().sadd_overflow(a, b),
-                    Checked::Subtract => self.builder.ins().ssub_overflow(a, b),
-                    Checked::Multiply => self.builder.ins().smul_overflow(a, b),
-                };
-                let when = (when != Operand::TRUE).then_some(when);
-                self.fail_if(overflow.into(), when, Routine::Service(op.failure()), &[left, right, site]);
-                result
-            }
+            Op::Checked { op, left, right, site, when } => self.checked(op, [left, right, site], when),
             Op::FailIf { condition, routine, ref arguments } => {
                 let condition = self.truth(condition);
-                return self.fail_if(condition, None, routine, arguments);
+                return self.fail_if(condition, None, routine, |this| this.words(arguments));
             }
             Op::CheckStack => return self.check_stack(),
             Op::Load(place) | Op::Take(place) => self.load(place),
@@ -107,6 +97,7 @@ impl Translator<'_> {
             Binary::Subtract => ins.isub(a, b),
             Binary::Multiply => ins.imul(a, b),
             Binary::Divide => ins.sdiv(a, b),
+            Binary::DivideUnsigned => ins.udiv(a, b),
             Binary::Remainder => ins.srem(a, b),
             Binary::FloatAdd => ins.fadd(a, b),
             Binary::FloatSubtract => ins.fsub(a, b),
@@ -115,12 +106,54 @@ impl Translator<'_> {
         })
     }
 
+    fn checked(&mut self, op: Checked, [left, right, site]: [Operand; 3], when: Operand) -> Value {
+        let routine = Routine::Service(op.service());
+        let when = (when != Operand::TRUE).then_some(when);
+        if self.heat == Heat::Cold && when.is_none() {
+            let arguments = self.words(&[left, right, site]);
+            let call = self.call_routine(routine, &arguments);
+            return self.builder.inst_results(call)[0];
+        }
+        let (a, b) = (self.word(left), self.word(right));
+        let (result, overflow) = match (op, left, right) {
+            (Checked::Add, _, Operand::Int(step)) => self.add_constant(a, step),
+            (Checked::Add, Operand::Int(step), _) => self.add_constant(b, step),
+            (Checked::Subtract, _, Operand::Int(step)) if step != i64::MIN => self.add_constant(a, -step),
+            (Checked::Add, ..) => self.builder.ins().sadd_overflow(a, b),
+            (Checked::Subtract, ..) => self.builder.ins().ssub_overflow(a, b),
+            (Checked::Multiply, ..) => self.builder.ins().smul_overflow(a, b),
+        };
+        self.fail_if(overflow.into(), when, routine, |this| {
+            // Working the left operand out again frees its register for the result.
+            let (b, site) = (this.word(right), this.word(site));
+            let a = match (op, left, right) {
+                (Checked::Add, Operand::Value(_), Operand::Value(_)) => this.builder.ins().isub(result, b),
+                (Checked::Subtract, Operand::Value(_), Operand::Value(_)) => {
+                    this.builder.ins().iadd(result, b)
+                }
+                _ => this.word(left),
+            };
+            vec![a, b, site]
+        });
+        result
+    }
+
+    /// The sum and whether it overflowed. Cranelift branches on a comparison in one step, but on an
+    /// overflow flag in three.
+    fn add_constant(&mut self, a: Value, step: i64) -> (Value, Value) {
+        let sum = self.builder.ins().iadd_imm_s(a, step);
+        let wrapped = if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
+        (sum, self.builder.ins().icmp(wrapped, sum, a))
+    }
+
     fn check_stack(&mut self) {
         let context = self.builder.ins().get_pinned_reg(I64);
         let pointer = self.builder.ins().get_stack_pointer(I64);
         let limit = self.builder.ins().load(I64, TRUSTED, context, STACK_LIMIT);
         let beyond = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
-        self.fail_if(beyond.into(), None, Routine::Service(Service::FailStack), &[self.source.name_string]);
+        self.fail_if(beyond.into(), None, Routine::Service(Service::FailStack), |this| {
+            vec![this.word(this.source.name_string)]
+        });
     }
 
     fn load(&mut self, Place { cell, address, offset, .. }: Place) -> Value {
@@ -151,7 +184,7 @@ impl Translator<'_> {
 
     fn retain(&mut self, object: Operand) {
         let object = self.word(object);
-        if !self.hot {
+        if self.heat == Heat::Cold {
             self.call_routine(Routine::Service(Service::Retain), &[object]);
             return;
         }
@@ -168,7 +201,7 @@ impl Translator<'_> {
 
     fn release(&mut self, object: Operand) {
         let object = self.word(object);
-        if !self.hot {
+        if self.heat == Heat::Cold {
             self.call_routine(Routine::Service(Service::Release), &[object]);
             return;
         }
@@ -188,7 +221,7 @@ impl Translator<'_> {
 
         self.builder.set_cold_block(last);
         self.builder.switch_to_block(last);
-        self.call_routine(Routine::Service(Service::Free), &[object]);
+        self.call_aside(Routine::Service(Service::Free), &[object]);
         self.builder.ins().jump(next, &[]);
         self.builder.switch_to_block(next);
     }

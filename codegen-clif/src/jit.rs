@@ -30,7 +30,7 @@ fn with_entry<T>(program: &Program, optimise: bool, action: impl FnOnce(Entry) -
     let arena = ArenaMemoryProvider::new_with_size(room_for(program));
     builder.memory_provider(Box::new(arena.map_err(|error| Error(error.to_string()))?));
 
-    let mut unit = Unit::new(JITModule::new(builder), program, options)?;
+    let mut unit = Unit::new(JITModule::new(builder), program)?;
     unit.define_functions(None)?;
     let entry = unit.define_entry()?;
     let mut module = unit.module;

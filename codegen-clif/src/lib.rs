@@ -72,5 +72,5 @@ pub fn dump_asm(program: &Program, options: Options) -> Result<String, Error> {
 fn object_unit(program: &Program, options: Options) -> Result<Unit<'_, ObjectModule>, Error> {
     let isa = target::host(options, target::Placement::Anywhere)?;
     let builder = ObjectBuilder::new(isa, "vec3", cranelift_module::default_libcall_names())?;
-    Unit::new(ObjectModule::new(builder), program, options)
+    Unit::new(ObjectModule::new(builder), program)
 }

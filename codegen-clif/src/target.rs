@@ -23,6 +23,7 @@ pub fn host(options: Options, placement: Placement) -> Result<OwnedTargetIsa, Er
         ("preserve_frame_pointers", "true"),
         // The context lives in a register of its own, so that no call has to pass or save it.
         ("enable_pinned_reg", "true"),
+        ("log2_min_function_alignment", "5"),
         ("unwind_info", "false"),
     ] {
         flags.set(name, value).expect("Cranelift has this setting");

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, Type};
+use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, Type, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use vec3_ir::low::{self, Program, Routine};
 use vec3_ir::table::Table;
 
-use crate::{Error, Options, call, function};
+use crate::{Error, call, function};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Listing {
@@ -22,7 +22,6 @@ pub struct Unit<'a, M> {
     pub module: M,
     program: &'a Program,
     symbols: Symbols,
-    options: Options,
 }
 
 /// The module's names for the parts of the program.
@@ -31,6 +30,7 @@ pub struct Symbols {
     pub data: DataId,
     pub globals: DataId,
     routines: HashMap<Routine, FuncId>,
+    stubs: Vec<(Routine, FuncId)>,
 }
 
 impl Symbols {
@@ -42,6 +42,20 @@ impl Symbols {
             declared.expect("no function of the program has a routine's name")
         })
     }
+
+    /// The stub by which a routine is called aside. It is defined after the program's functions.
+    pub fn stub(&mut self, module: &mut dyn Module, routine: Routine) -> FuncId {
+        if let Some(&(_, stub)) = self.stubs.iter().find(|(known, _)| *known == routine) {
+            return stub;
+        }
+        let declared = module.declare_function(&stub_name(routine), Linkage::Local, &call::stub_signature());
+        self.stubs.push((routine, declared.expect("no function of the program has a stub's name")));
+        self.stub(module, routine)
+    }
+}
+
+fn stub_name(routine: Routine) -> String {
+    format!("{}.aside", routine.symbol())
 }
 
 /// A name that `perf` and `gdb` can show, and that no C function has.
@@ -50,7 +64,7 @@ fn symbol(id: low::FuncId, function: &low::Function) -> String {
 }
 
 impl<'a, M: Module> Unit<'a, M> {
-    pub fn new(mut module: M, program: &'a Program, options: Options) -> Result<Self, Error> {
+    pub fn new(mut module: M, program: &'a Program) -> Result<Self, Error> {
         let mut functions = Table::default();
         for (id, function) in program.functions.iter() {
             let parameters = function.parameters().iter().map(|&value| function.values[value].ty);
@@ -68,8 +82,8 @@ impl<'a, M: Module> Unit<'a, M> {
         let data = define("vec3.data", false, &|data| data.define(program.data.as_slice().into()))?;
         let size = program.globals_size.max(8) as usize;
         let globals = define("vec3.globals", true, &|globals| globals.define_zeroinit(size))?;
-        let symbols = Symbols { functions, data, globals, routines: HashMap::new() };
-        Ok(Unit { module, program, symbols, options })
+        let symbols = Symbols { functions, data, globals, routines: HashMap::new(), stubs: Vec::new() };
+        Ok(Unit { module, program, symbols })
     }
 
     /// Compiles every function, and gives the listing that was asked for.
@@ -83,7 +97,7 @@ impl<'a, M: Module> Unit<'a, M> {
             context.set_disasm(listing == Some(Listing::Assembly));
             context.func.signature = self.module.declarations().get_function_decl(declared).signature.clone();
             let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-            function::translate(function, builder, &mut self.module, &mut self.symbols, self.options);
+            function::translate(function, builder, &mut self.module, &mut self.symbols);
             self.module.define_function(declared, &mut context)?;
             let body = match listing {
                 None => continue,
@@ -93,6 +107,14 @@ impl<'a, M: Module> Unit<'a, M> {
                 }
             };
             text += &format!("; {}\n{body}\n", symbol(id, function));
+        }
+        for (routine, _) in self.symbols.stubs.clone() {
+            let callee = self.symbols.routine(&mut self.module, routine);
+            let signature = call::stub_signature();
+            self.define(&stub_name(routine), Linkage::Local, signature, |module, builder, _| {
+                let callee = module.declare_func_in_func(callee, builder.func);
+                call::stub_body(builder, routine, callee);
+            })?;
         }
         Ok(text)
     }
@@ -139,7 +161,7 @@ impl<'a, M: Module> Unit<'a, M> {
         name: &str,
         linkage: Linkage,
         signature: Signature,
-        body: impl FnOnce(&mut M, &mut FunctionBuilder, &[cranelift_codegen::ir::Value]),
+        body: impl FnOnce(&mut M, &mut FunctionBuilder, &[Value]),
     ) -> Result<FuncId, Error> {
         let id = self.module.declare_function(name, linkage, &signature)?;
         let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());

@@ -254,14 +254,14 @@ primitives! {
 // is the bits of a `Layout`.
 services! {
     Allocate = Pure allocate(layout: Int, size: Int) -> (Owned);
-    FailAdd = Fails fail_add(left: Int, right: Int, site: Int) -> ();
+    CheckedAdd = Fails checked_add(left: Int, right: Int, site: Int) -> (Int);
+    CheckedMultiply = Fails checked_multiply(left: Int, right: Int, site: Int) -> (Int);
+    CheckedSubtract = Fails checked_subtract(left: Int, right: Int, site: Int) -> (Int);
     FailDivide = Fails fail_divide(left: Int, right: Int, site: Int) -> ();
     FailIndex = Fails fail_index(index: Int, length: Int, site: Int) -> ();
     FailLengthsDiffer = Fails fail_lengths_differ(left: Int, right: Int, site: Int) -> ();
-    FailMultiply = Fails fail_multiply(left: Int, right: Int, site: Int) -> ();
     FailSlice = Fails fail_slice(start: Int, end: Int, length: Int, site: Int) -> ();
     FailStack = Fails fail_stack(name: Int) -> ();
-    FailSubtract = Fails fail_subtract(left: Int, right: Int, site: Int) -> ();
     FailText = Fails fail_text(buffer: Borrowed, first: Int, length: Int, site: Int) -> ();
     FailWrongLength = Fails fail_wrong_length(found: Int, needed: Int, site: Int) -> ();
     Free = Impure free(object: Owned) -> ();
@@ -269,6 +269,7 @@ services! {
         left: Owned, left_first: Int, left_length: Int,
         right: Owned, right_first: Int, right_length: Int, layout: Int
     ) -> (Owned, Int);
+    ListFill = Impure list_fill(buffer: Borrowed, first: Int, length: Int, layout: Int) -> ();
     ListGrowBack = Pure list_grow_back(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
     ListGrowFront = Pure list_grow_front(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
     ListNew = Pure list_new(length: Int, layout: Int) -> (Owned, Int);

@@ -8,6 +8,7 @@ use vec3_ir::high::Comparison::{Equal, Less};
 use vec3_ir::high::Operand::Int;
 use vec3_ir::high::{Call, Callee, Exit, FuncId, Global, Identity, Op, Operand, Primitive, Type, TypeId};
 use vec3_ir::low;
+use vec3_runtime::{Scalar, evaluate};
 
 const INT: TypeId = TypeId::INT;
 
@@ -272,4 +273,40 @@ fn a_list_too_long_to_allocate_is_an_error() {
         s.tabulate(INT, i64::MAX / 2, |_, index| index);
     });
     assert!(error(&huge).unwrap().contains("out of memory"));
+}
+
+#[test]
+fn ranges_are_counted_inline_as_the_runtime_counts_them() {
+    let ends = [i64::MIN, -7, 0, 1, 8, i64::MAX];
+    passes(|s| {
+        for inclusive in [false, true] {
+            let count = s.function(&[INT; 3], INT, |s, _, p| {
+                Exit::Return(
+                    s.primitive(Primitive::IntRangeCount, &[p, &[Operand::Bool(inclusive), site()]].concat()),
+                )
+            });
+            for ints in ends.map(|a| ends.map(|b| ends.map(|c| [a, b, c]))).as_flattened().as_flattened() {
+                let arguments = [&ints.map(Scalar::Int)[..], &[Scalar::Bool(inclusive)]].concat();
+                if let Some(Scalar::Int(expected)) = evaluate(Primitive::IntRangeCount, &arguments) {
+                    let found = s.call(count, &ints.map(Int));
+                    s.expect(found, expected);
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn a_list_is_filled_with_one_item() {
+    passes(|s| {
+        let ty = s.ty(Type::Tuple(vec![TypeId::BOOL, INT, INT]));
+        let item = s.push(ty, Op::Tuple(vec![Operand::Bool(true), Int(5), Int(6)]));
+        let list = s.tabulate(ty, 5000, |_, _| item);
+        let total = s.repeat(5000, Int(0), |s, index, total| {
+            let item = s.element(list, index);
+            let last = s.push(INT, Op::Item(item, 2));
+            s.int(Add, total, last)
+        });
+        s.expect(total, 30_000);
+    });
 }

@@ -144,7 +144,7 @@ pub enum Op {
     Binary(Binary, Operand, Operand),
     /// The second operand if the first is 1, else the third. Not for references.
     Select(Operand, Operand, Operand),
-    /// Wrapping arithmetic that calls [`Checked::failure`] if it overflows while `when` is 1.
+    /// Wrapping arithmetic that fails by [`Checked::service`] if it overflows while `when` is 1.
     Checked {
         op: Checked,
         left: Operand,
@@ -273,6 +273,8 @@ pub enum Binary {
     Multiply,
     /// Toward zero, where that is known to be defined and to fit.
     Divide,
+    /// Of two ints without sign, by a divisor that is known not to be 0.
+    DivideUnsigned,
     /// By a divisor that is known not to be 0. The least int modulo -1 is 0.
     Remainder,
     FloatAdd,
@@ -289,12 +291,12 @@ pub enum Checked {
 }
 
 impl Checked {
-    /// The routine that reports an overflow, given the two operands and the site.
-    pub fn failure(self) -> Service {
+    /// The routine that takes the two operands and the site, and gives the result or fails.
+    pub fn service(self) -> Service {
         match self {
-            Checked::Add => Service::FailAdd,
-            Checked::Subtract => Service::FailSubtract,
-            Checked::Multiply => Service::FailMultiply,
+            Checked::Add => Service::CheckedAdd,
+            Checked::Subtract => Service::CheckedSubtract,
+            Checked::Multiply => Service::CheckedMultiply,
         }
     }
 }

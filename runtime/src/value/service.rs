@@ -42,6 +42,21 @@ pub unsafe fn list_new(length: i64, layout: i64) -> Object {
     unsafe { deliver(List::unwritten(length as usize, Layout(layout as u32))) }
 }
 
+/// Copies a new list's first element, which holds no references, over all the others.
+pub unsafe fn list_fill(_buffer: Object, first: i64, length: i64, layout: i64) {
+    let stride = Layout(layout as u32).detail();
+    let (first, size) = (first as *mut u8, length as usize * stride);
+    // What is copied from stays small enough for the cache.
+    let most = stride * (16_384 / stride);
+    let mut filled = stride;
+    while filled < size {
+        let step = filled.min(most).min(size - filled);
+        // SAFETY: both ranges lie in the list, and the source ends before the target starts.
+        unsafe { first.add(filled).copy_from_nonoverlapping(first, step) };
+        filled += step;
+    }
+}
+
 pub unsafe fn list_unshare(buffer: Object, first: i64, length: i64, layout: i64) -> Object {
     // SAFETY: compiled code gives up a list.
     unsafe { deliver(List::from_words(buffer, first, length, layout).unshared()) }
@@ -73,6 +88,22 @@ pub unsafe fn list_concat(
     }
 }
 
+macro_rules! checked {
+    ($($name:ident = $method:ident $operator:literal;)*) => {
+        $(pub unsafe fn $name(left: i64, right: i64, site: i64) -> i64 {
+            let result = left.$method(right).ok_or_else(|| Stop::overflow(left, $operator, right));
+            // SAFETY: compiled code is the caller, and names one of its sites.
+            unsafe { or_leave(result, site) }
+        })*
+    };
+}
+
+checked! {
+    checked_add = checked_add "+";
+    checked_subtract = checked_sub "-";
+    checked_multiply = checked_mul "*";
+}
+
 macro_rules! failures {
     ($($name:ident($($value:ident),*) = $stop:expr;)*) => {
         $(pub unsafe fn $name($($value: i64,)* site: i64) {
@@ -83,9 +114,6 @@ macro_rules! failures {
 }
 
 failures! {
-    fail_add(left, right) = Stop::overflow(left, "+", right);
-    fail_subtract(left, right) = Stop::overflow(left, "-", right);
-    fail_multiply(left, right) = Stop::overflow(left, "*", right);
     fail_divide(left, right) =
         if right == 0 { Stop::division_by_zero() } else { Stop::overflow(left, "/", right) };
     fail_index(index, length) = Stop::index(index, length);

@@ -25,19 +25,43 @@ unsafe extern "C" {
     pub safe fn ctanh(z: Complex) -> Complex;
 }
 
+const HUGE_PAGE_SIZE: usize = 2 << 20;
+
 pub fn allocate(size: usize) -> Option<*mut u8> {
     // SAFETY: `malloc` takes any size.
-    let start = unsafe { libc::malloc(size) };
-    (!start.is_null()).then(|| start.cast())
+    allocated(unsafe { libc::malloc(size) }, size)
 }
 
 /// # Safety
 /// `start` came from `allocate`, and is not used again unless this fails.
 pub unsafe fn reallocate(start: *mut u8, size: usize) -> Option<*mut u8> {
     // SAFETY: the caller's promise.
-    let start = unsafe { libc::realloc(start.cast(), size) };
-    (!start.is_null()).then(|| start.cast())
+    allocated(unsafe { libc::realloc(start.cast(), size) }, size)
 }
+
+fn allocated(start: *mut libc::c_void, size: usize) -> Option<*mut u8> {
+    if start.is_null() {
+        return None;
+    }
+    if size >= 2 * HUGE_PAGE_SIZE {
+        prefer_huge_pages(start as usize, size);
+    }
+    Some(start.cast())
+}
+
+/// Spares a large region most of its page faults and TLB misses, where the system allows.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(start: usize, size: usize) {
+    // SAFETY: this advice changes no contents, and it does no harm if it is refused.
+    unsafe {
+        // Advice on only a part of a mapping would split it, and `realloc` would then have to copy.
+        let before = start % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        libc::madvise((start - before) as *mut libc::c_void, before + size, libc::MADV_HUGEPAGE);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_start: usize, _size: usize) {}
 
 /// Writes without a lock or an allocation, so a signal handler may call it.
 pub fn write_stdout(mut bytes: &[u8]) -> io::Result<()> {
@@ -103,6 +127,8 @@ impl Stack {
         unsafe {
             let start = libc::mmap(ptr::null_mut(), size, access, flags, -1, 0);
             let stack = (start != libc::MAP_FAILED).then(|| Stack { start: start as usize, size })?;
+            // Only a deep recursion gets past the top, so a short run clears no huge page.
+            prefer_huge_pages(stack.start, size - HUGE_PAGE_SIZE);
             (libc::mprotect(start, Stack::GUARD_SIZE, libc::PROT_NONE) == 0).then_some(stack)
         }
     }

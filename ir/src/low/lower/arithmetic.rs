@@ -94,19 +94,23 @@ impl Lowering<'_, '_> {
                 emit.fail_if(fails, routine, words);
                 vec![emit.unary(Unary::FloatToInt, x)]
             }
-            (Primitive::IntRangeCount, &[first, end, Int(1), Int(inclusive), _]) => {
+            (Primitive::IntRangeCount, &[first, end, step, Int(inclusive), _]) => {
+                let still = emit.compare(Comparison::Equal, step, Int(0));
+                emit.fail_if(still, routine, words.clone());
+                let rising = emit.compare(Comparison::Less, Int(0), step);
+                let (low, high) = (emit.select(rising, first, end), emit.select(rising, end, first));
                 let comparison = if inclusive == 1 { Comparison::LessOrEqual } else { Comparison::Less };
-                let has_elements = emit.compare(comparison, first, end);
-                let distance = emit.binary(Binary::Subtract, end, first);
-                let far = emit.compare(Comparison::Below, Int(i64::MAX - inclusive), distance);
+                let has_elements = emit.compare(comparison, low, high);
+                let backward = emit.binary(Binary::Subtract, Int(0), step);
+                let stride = emit.select(rising, step, backward);
+                let span = emit.binary(Binary::Subtract, high, low);
+                let span = emit.add(span, Int(inclusive - 1));
+                let steps = emit.binary(Binary::DivideUnsigned, span, stride);
+                let far = emit.compare(Comparison::Below, Int(i64::MAX - 1), steps);
                 let fails = emit.binary(Binary::And, has_elements, far);
                 emit.fail_if(fails, routine, words);
-                let count = emit.add(distance, Int(inclusive));
-                vec![match has_elements {
-                    Int(0) => Int(0),
-                    Int(_) => count,
-                    _ => emit.one(Type::Int, Op::Select(has_elements, count, Int(0))),
-                }]
+                let count = emit.add(steps, Int(1));
+                vec![emit.select(has_elements, count, Int(0))]
             }
             _ => emit.runtime(routine, words),
         }

@@ -91,7 +91,7 @@ impl Emitter {
             (Subtract, Int(a), Int(b)) => Int(a.wrapping_sub(b)),
             (Multiply, Int(a), Int(b)) => Int(a.wrapping_mul(b)),
             (Add | Subtract | Or, x, Int(0)) | (Add | Or, Int(0), x) => x,
-            (Multiply | Divide, x, Int(1)) | (Multiply, Int(1), x) => x,
+            (Multiply | Divide | DivideUnsigned, x, Int(1)) | (Multiply, Int(1), x) => x,
             (And, _, Int(0)) | (And, Int(0), _) => Int(0),
             (Compare(comparison), Int(a), Int(b)) => Int(i64::from(match comparison {
                 Comparison::Equal => a == b,
@@ -119,6 +119,15 @@ impl Emitter {
 
     pub fn compare(&mut self, comparison: Comparison, a: Operand, b: Operand) -> Operand {
         self.binary(Binary::Compare(comparison), a, b)
+    }
+
+    /// Chooses between two ints.
+    pub fn select(&mut self, condition: Operand, then: Operand, otherwise: Operand) -> Operand {
+        match condition {
+            Operand::Int(0) => otherwise,
+            Operand::Int(_) => then,
+            _ => self.one(Type::Int, Op::Select(condition, then, otherwise)),
+        }
     }
 
     pub fn not(&mut self, condition: Operand) -> Operand {

@@ -130,6 +130,33 @@ impl Lowering<'_, '_> {
         list.words()
     }
 
+    /// A table of one item that holds no references, which the runtime copies many bytes at a time.
+    pub(super) fn fill(
+        &mut self,
+        ty: TypeId,
+        count: high::Operand,
+        index: high::VarId,
+        block: &high::Block,
+    ) -> Option<Words> {
+        let high::Exit::Break(_, item) = block.body.exit else { return None };
+        let shape = self.element_shape(ty);
+        let is_short = matches!(count, high::Operand::Int(..64));
+        let varies = !block.body.statements.is_empty() || item == high::Operand::Var(index);
+        if is_short || varies || shape.element.references > 0 {
+            return None;
+        }
+        let (count, item) = (self.word(count), self.words(item));
+        let list = self.new_list(shape, count);
+        let emit = &mut self.emit;
+        let (any, after) = (emit.compare(Comparison::Less, Int(0), count), emit.block());
+        emit.guard(any, after);
+        emit.store(list.buffer, list.first, &list.element().fields, &item);
+        emit.service(Service::ListFill, [list.words(), vec![list.element().buffer_layout()]].concat());
+        emit.jump(after, Vec::new());
+        emit.current = after;
+        Some(list.words())
+    }
+
     pub(super) fn range(
         &mut self,
         ty: TypeId,

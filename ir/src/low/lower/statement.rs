@@ -72,6 +72,9 @@ impl Lowering<'_, '_> {
                 })
             }
             Op::Tabulate { count, index, ref block } => {
+                if let Some(list) = self.fill(ty, count, index, block) {
+                    return Some(list);
+                }
                 let element = self.unit.program.types.element(ty);
                 self.tabulate(ty, count, |this, position| {
                     this.bind(index, vec![position]);

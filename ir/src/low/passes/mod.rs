@@ -6,11 +6,11 @@ mod forward;
 mod liveness;
 mod merge;
 mod order;
+mod peel;
 mod refcount;
 mod select;
 mod stack;
 mod thread;
-mod unroll;
 
 use super::{Function, Program};
 
@@ -21,7 +21,7 @@ pub fn run(program: &mut Program, optimise: bool) {
         if optimise {
             thread::run(function);
             tidy(function);
-            if unroll::run(id, function) {
+            if peel::run(id, function) {
                 tidy(function);
             }
             if select::run(function) {

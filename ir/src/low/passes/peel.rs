@@ -1,42 +1,50 @@
-//! Inlines a small recursive function into itself. Most calls of a tree recursion only reach a base
-//! case, and this spares them the cost of a call.
+//! Tests a tree recursion's base case before each call to itself. Half of such calls only reach that
+//! case, and a native backend makes them pay for the whole frame first.
 
 use std::mem;
 
 use crate::low::{Block, BlockId, Call, Callee, Exit, FuncId, Function, Instruction, Op, Operand, ValueId};
 use crate::table::Id;
 
-/// How many instructions and blocks the function may grow to.
-const MAX_SIZE: usize = 100;
-const MAX_ROUNDS: usize = 2;
+/// How many instructions the test, and the base case, may have.
+const MAX_SIZE: usize = 3;
+const MAX_CALLS: usize = 16;
 
 /// Whether anything changed.
 pub fn run(id: FuncId, function: &mut Function) -> bool {
-    let size =
-        |function: &Function| function.blocks.values().map(|b| b.instructions.len() + 1).sum::<usize>();
-    let calls = |function: &Function| {
-        let instructions = function.blocks.values().flat_map(|block| &block.instructions);
-        instructions.filter(|instruction| calls_itself(id, instruction)).count()
-    };
-    let fits =
-        |grown: &Function, original: &Function| size(grown) + calls(grown) * size(original) <= MAX_SIZE;
-    if calls(function) < 2 || !fits(function, function) {
+    let instructions = function.blocks.values().flat_map(|block| &block.instructions);
+    let calls = instructions.filter(|instruction| calls_itself(id, instruction)).count();
+    let Some(front) = (2..=MAX_CALLS).contains(&calls).then(|| front(id, function)).flatten() else {
         return false;
-    }
-    let original = function.clone();
-    for _ in 0..MAX_ROUNDS {
-        if fits(function, &original) {
-            for block in function.blocks.ids() {
-                // From the last call back, so that what is left to do stays in this block.
-                while let Some(at) =
-                    function.blocks[block].instructions.iter().rposition(|i| calls_itself(id, i))
-                {
-                    inline(function, block, at, &original);
-                }
-            }
+    };
+    for block in function.blocks.ids() {
+        // From the last call back, so that what is left to do stays in this block.
+        while let Some(at) = function.blocks[block].instructions.iter().rposition(|i| calls_itself(id, i)) {
+            inline(function, block, at, &front);
         }
     }
     true
+}
+
+/// A function that answers the base case itself, and hands any other to the real one.
+fn front(id: FuncId, function: &Function) -> Option<Function> {
+    let is_cheap = |block: &Block| {
+        let is_pure = |instruction: &Instruction| matches!(instruction.op, Op::Binary(..) | Op::Load(_));
+        block.instructions.len() <= MAX_SIZE && block.instructions.iter().all(is_pure)
+    };
+    let entry = Some(&function.blocks[BlockId::ENTRY])
+        .filter(|entry| is_cheap(entry) && matches!(entry.exit, Exit::Branch { .. }))?;
+    let base = entry.exit.successors().find(|&way| {
+        let block = &function.blocks[way];
+        is_cheap(block) && matches!(block.exit, Exit::Return(_))
+    })?;
+    let arguments = entry.parameters.iter().copied().map(Operand::Value).collect();
+    let rest =
+        Block { exit: Exit::TailCall(Call { callee: Callee::Direct(id), arguments }), ..Block::default() };
+    let mut test = entry.clone();
+    test.exit.retarget(|way| BlockId::new(if way == base { 1 } else { 2 }));
+    let blocks = [test, function.blocks[base].clone(), rest].into_iter().collect();
+    Some(Function { blocks, ..function.clone() })
 }
 
 fn calls_itself(id: FuncId, instruction: &Instruction) -> bool {
