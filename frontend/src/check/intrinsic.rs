@@ -1,0 +1,248 @@
+//! The types of built-in operators and primitives.
+
+use vec3_runtime::{Effect, Kind};
+
+use super::Checker;
+use super::report::Role;
+use crate::names::tree::{Arithmetic, Expr, Intrinsic};
+use crate::types::{Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Ty};
+
+fn type_of_kind(kind: Kind) -> Option<Ty> {
+    Some(match kind {
+        Kind::Unit => Ty::UNIT,
+        Kind::Bool => Ty::BOOL,
+        Kind::Char => Ty::CHAR,
+        Kind::Int => Ty::INT,
+        Kind::Big => Ty::number(Level::Big),
+        Kind::Rational => Ty::number(Level::Rational),
+        Kind::Float => Ty::number(Level::Float),
+        Kind::Complex => Ty::number(Level::Complex),
+        Kind::Text => Ty::TEXT,
+        Kind::Never | Kind::Writer | Kind::Site => return None,
+    })
+}
+
+impl Checker<'_> {
+    pub(super) fn intrinsic(
+        &mut self,
+        expr: &Expr,
+        intrinsic: Intrinsic,
+        arguments: &[Expr],
+        hint: Option<Ty>,
+    ) -> Ty {
+        use Intrinsic::*;
+        let name = intrinsic.spelling();
+        match intrinsic {
+            Arithmetic(_) | ExactDivide | Negate | Plus => self.arithmetic(expr, intrinsic, arguments),
+            Equal | NotEqual | Order(_) => self.comparison(expr, intrinsic, arguments),
+            Prepend | Concat | Set => self.extended_list(expr, intrinsic, arguments, hint),
+            InclusiveRange => self.inclusive_range(arguments),
+            Not => {
+                self.check(&arguments[0], Ty::BOOL, Role::Condition);
+                Ty::BOOL
+            }
+            Range => {
+                self.fixed_arguments(arguments, [Ty::INT; 3]);
+                self.solver.list(Ty::INT, Grade::UNKNOWN_LENGTH)
+            }
+            Length => {
+                self.sequence(&arguments[0], None, Role::Operand(name));
+                Ty::INT
+            }
+            Complex => {
+                self.fixed_arguments(arguments, [Ty::number(Level::Float); 2]);
+                Ty::number(Level::Complex)
+            }
+            Indices | ColumnIndices => {
+                let mut source = self.sequence(&arguments[0], None, Role::Operand(name));
+                if intrinsic == ColumnIndices {
+                    source = self.expect(expr.span, source.parts[1], Head::Sequence, Role::Operand(name));
+                }
+                let length = self.same_length_as(source.grade);
+                self.solver.list(Ty::INT, length)
+            }
+            SameLength => {
+                let [left, right] =
+                    [0, 1].map(|side| self.sequence(&arguments[side], None, Role::Operand(name)).grade);
+                self.check_length(expr.span, left, LengthRule::Same(right));
+                Ty::UNIT
+            }
+            Print => {
+                self.infer_all(arguments);
+                self.add_effect(Grade::IMPURE);
+                Ty::UNIT
+            }
+            Error => {
+                self.fixed_arguments(arguments, [Ty::TEXT]);
+                self.solver.fresh()
+            }
+            TypeOf | Quoted => {
+                self.infer_all(arguments);
+                Ty::TEXT
+            }
+            Is(_) => {
+                self.witness(&arguments[0]);
+                Ty::BOOL
+            }
+            Like | RealLike => self.like(intrinsic, arguments),
+            SequenceLike => {
+                let list = self.sequence(&arguments[0], None, Role::Operand(name));
+                let witness = self.witness(&arguments[1]);
+                let kind = self.expect(expr.span, witness, Head::Sequence, Role::Operand(name)).parts[0];
+                self.solver.make(Head::Sequence, [kind, list.parts[1]], list.grade)
+            }
+            Part(_) | Float(_) => {
+                let level = if let Part(_) = intrinsic { Level::Complex } else { Level::Float };
+                self.fixed_arguments(arguments, [Ty::number(level)]);
+                Ty::number(Level::Float)
+            }
+            Runtime(primitive) => {
+                let signature = primitive.signature();
+                self.fixed_arguments(
+                    arguments,
+                    signature.parameters.iter().copied().filter_map(type_of_kind),
+                );
+                if signature.effect == Effect::Impure {
+                    self.add_effect(Grade::IMPURE);
+                }
+                type_of_kind(signature.result).unwrap_or_else(|| self.solver.fresh())
+            }
+        }
+    }
+
+    fn fixed_arguments(&mut self, arguments: &[Expr], parameters: impl IntoIterator<Item = Ty>) {
+        for (argument, parameter) in arguments.iter().zip(parameters) {
+            self.check(argument, parameter, Role::Plain);
+        }
+    }
+
+    fn witness(&mut self, witness: &Expr) -> Ty {
+        self.with_certainty(Certainty::Guarded, |this| this.infer(witness, None))
+    }
+
+    fn like(&mut self, intrinsic: Intrinsic, arguments: &[Expr]) -> Ty {
+        let (value, witness) = (self.infer(&arguments[0], None), self.witness(&arguments[1]));
+        let ty = self.attempt(arguments[0].span, value, Role::Plain, |solver| {
+            solver.expect(value, Head::Number)?;
+            let source = solver.tensor(witness)?.level;
+            if intrinsic == Intrinsic::Like {
+                return Ok(witness);
+            }
+            let level = solver.grade(GradeKind::Level);
+            solver.raise_through(source, level, LevelMap::REAL)?;
+            Ok(solver.make(Head::Number, [], level))
+        });
+        ty.unwrap_or(Ty::ERROR)
+    }
+
+    fn arithmetic(&mut self, expr: &Expr, intrinsic: Intrinsic, operands: &[Expr]) -> Ty {
+        let role = Role::Operand(intrinsic.spelling());
+        let types = self.infer_all(operands);
+        let mut tensors = Vec::new();
+        for (operand, &ty) in operands.iter().zip(&types) {
+            match self.attempt(operand.span, ty, role, |solver| solver.tensor(ty)) {
+                Some(tensor) if self.solver.head(ty) != Some(&Head::Error) => tensors.push(tensor),
+                _ => return Ty::ERROR,
+            }
+        }
+        let are_numbers = types.iter().all(|&ty| self.solver.head(ty) == Some(&Head::Number));
+        let result = self.attempt(expr.span, types[0], role, |solver| {
+            let level = solver.grade(GradeKind::Level);
+            let result = if are_numbers { solver.make(Head::Number, [], level) } else { solver.fresh() };
+            let own = solver.tensor(result)?;
+            for (index, &tensor) in tensors.iter().enumerate() {
+                let is_exponent = index == 1 && intrinsic == Intrinsic::Arithmetic(Arithmetic::Power);
+                solver.raise_through(
+                    tensor.level,
+                    own.level,
+                    if is_exponent { LevelMap::EXPONENT } else { LevelMap::SAME },
+                )?;
+                solver.raise_lengths(tensor, own)?;
+            }
+            match intrinsic {
+                Intrinsic::ExactDivide => solver.raise(Grade::level(Level::Rational), own.level)?,
+                Intrinsic::Arithmetic(Arithmetic::Remainder) => solver.at_most(own.level, Level::Float)?,
+                _ => {}
+            }
+            if !are_numbers {
+                solver.deepest(result, &types);
+            }
+            if let [left, right] = tensors[..] {
+                for (left, right) in left.lengths.into_iter().zip(right.lengths) {
+                    solver.check_length(left, LengthRule::Same(right));
+                }
+            }
+            Ok(result)
+        });
+        result.unwrap_or(Ty::ERROR)
+    }
+
+    fn comparison(&mut self, expr: &Expr, intrinsic: Intrinsic, sides: &[Expr]) -> Ty {
+        let types = self.infer_all(sides);
+        let joined = self.solver.fresh();
+        self.frames[self.frame].compared.insert(expr.id, joined);
+        if self.flow(sides[0].span, types[0], joined, Role::Plain)
+            && self.flow(sides[1].span, types[1], joined, Role::Compared(sides[0].span))
+        {
+            self.attempt(expr.span, joined, Role::Operand(intrinsic.spelling()), |solver| match intrinsic {
+                Intrinsic::Order(_) => {
+                    solver.demand(joined, Demand::Ordered).and_then(|()| solver.demand_real(joined))
+                }
+                _ => solver.demand(joined, Demand::Comparable),
+            });
+        }
+        Ty::BOOL
+    }
+
+    /// `::`, `++` and `set`: the result's elements are wide enough for the old and the new.
+    fn extended_list(
+        &mut self,
+        expr: &Expr,
+        intrinsic: Intrinsic,
+        arguments: &[Expr],
+        hint: Option<Ty>,
+    ) -> Ty {
+        let name = intrinsic.spelling();
+        let first = &arguments[usize::from(intrinsic == Intrinsic::Prepend)];
+        let list = self.sequence(first, hint, Role::Operand(name));
+        let parts = [self.solver.fresh(), self.solver.fresh()];
+        let length =
+            if intrinsic == Intrinsic::Set { self.same_length_as(list.grade) } else { Grade::UNKNOWN_LENGTH };
+        let result = self.solver.make(Head::Sequence, parts, length);
+        for (&old, new) in list.parts.iter().zip(parts) {
+            self.flow(first.span, old, new, Role::Plain);
+        }
+        let (added, expected) = match intrinsic {
+            Intrinsic::Prepend => (&arguments[0], parts[1]),
+            Intrinsic::Concat => (&arguments[1], result),
+            _ => {
+                self.check(&arguments[1], Ty::INT, Role::Index);
+                if let Some(index) = arguments[1].constant_int().and_then(|index| u32::try_from(index).ok()) {
+                    self.check_length(expr.span, list.grade, LengthRule::Index(index));
+                }
+                (&arguments[2], parts[1])
+            }
+        };
+        self.check(added, expected, Role::Added(name, first.span));
+        result
+    }
+
+    fn inclusive_range(&mut self, ends: &[Expr]) -> Ty {
+        let level = self.solver.grade(GradeKind::Level);
+        for end in ends {
+            let ty = self.infer(end, None);
+            self.attempt(end.span, ty, Role::RangeEnd, |solver| {
+                let own = solver.expect(ty, Head::Number)?.grade;
+                solver.at_most(own, Level::Big)?;
+                solver.raise(own, level)
+            });
+        }
+        let count = ends[0].constant_int().zip(ends[1].constant_int());
+        let count = count.and_then(|(first, last)| {
+            usize::try_from((i128::from(last) - i128::from(first) + 1).max(0)).ok()
+        });
+        let length = count.map_or(Grade::UNKNOWN_LENGTH, |count| self.solver.counted_length(count));
+        let element = self.solver.make(Head::Number, [], level);
+        self.solver.list(element, length)
+    }
+}

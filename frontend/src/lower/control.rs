@@ -1,0 +1,155 @@
+//! Branches, tail calls and loops.
+
+use vec3_ir::high::{Exit, Label, Op, Operand};
+
+use super::{Lowerer, Value, widen};
+use crate::names::tree::{Clause, Expr, ExprKind, Intrinsic, Literal, Loop};
+use crate::types::Concrete;
+
+/// Where a value goes: to a label, or else out of the function.
+#[derive(Clone, Copy)]
+pub(super) struct Target<'t> {
+    pub label: Option<Label>,
+    pub ty: &'t Concrete,
+}
+
+impl<'a> Lowerer<'a> {
+    /// The value of an expression that branches.
+    pub(super) fn joined(&mut self, expr: &'a Expr, ty: &Concrete) -> Operand {
+        if let Some(chosen) = self.chosen_branch(expr) {
+            return self.operand(chosen, ty);
+        }
+        let block = self.block(|this, label| this.deliver(expr, Target { label: Some(label), ty }));
+        self.push_value(ty.clone(), Op::Scope(block)).operand
+    }
+
+    pub(super) fn deliver(&mut self, expr: &'a Expr, target: Target) -> Exit {
+        let operand = match &expr.kind {
+            ExprKind::If(branches) => {
+                if let Some(chosen) = self.chosen_branch(expr) {
+                    return self.deliver(chosen, target);
+                }
+                let condition = self.operand(&branches.condition, &Concrete::Bool);
+                let deliver = |branch| move |this: &mut Self| this.deliver(branch, target);
+                return self.branch(condition, deliver(&branches.then), deliver(&branches.otherwise));
+            }
+            ExprKind::Match(matching) => {
+                let scrutinee = self.value(&matching.scrutinee);
+                return self.arms(&matching.arms, &scrutinee, target);
+            }
+            ExprKind::Block { statements, value } => {
+                self.statements(statements);
+                return self.deliver(value, target);
+            }
+            ExprKind::Call { callee, arguments } if target.label.is_none() => {
+                let (call, result) = self.call(callee, arguments);
+                if !widen::is_needed(&result, target.ty) {
+                    return Exit::TailCall(call);
+                }
+                let value = self.push_value(result, Op::Call(call));
+                self.widen_at(value, target.ty, expr.span)
+            }
+            _ => self.operand(expr, target.ty),
+        };
+        target.label.map_or(Exit::Return(operand), |label| Exit::Break(label, operand))
+    }
+
+    /// The live branch of an `if` that asks about types.
+    fn chosen_branch(&self, expr: &'a Expr) -> Option<&'a Expr> {
+        let ExprKind::If(branches) = &expr.kind else { return None };
+        // Only the library can ask, and the search would be quadratic in a long chain of `||`.
+        let truth = self.is_library(expr.span).then(|| self.static_truth(&branches.condition)).flatten()?;
+        Some(if truth { &branches.then } else { &branches.otherwise })
+    }
+
+    fn static_truth(&self, condition: &'a Expr) -> Option<bool> {
+        match &condition.kind {
+            ExprKind::Intrinsic(Intrinsic::Is(test), witness) => Some(self.passes(*test, &witness[0])),
+            ExprKind::Literal(Literal::Bool(value)) => Some(*value),
+            _ => self.static_truth(self.chosen_branch(condition)?),
+        }
+    }
+
+    pub(super) fn comprehension(&mut self, element: &'a Expr, clauses: &'a [Clause], ty: Concrete) -> Value {
+        if let [Clause::For { pattern, source }] = clauses {
+            let source = self.value(source);
+            return self.map_list(&source, |this, item| {
+                this.destructure(pattern, item);
+                Value { operand: this.operand(element, &ty), ty }
+            });
+        }
+        let layout = self.sink_of(&ty);
+        let sink = self.current.builder.variable(layout);
+        let block = self.block(|this, label| {
+            Exit::Break(label, this.emit_all(element, clauses, &ty, Operand::Var(sink)))
+        });
+        self.push_value(Concrete::list(ty, None), Op::Build { sink, block })
+    }
+
+    fn emit_all(
+        &mut self,
+        element: &'a Expr,
+        clauses: &'a [Clause],
+        ty: &Concrete,
+        sink: Operand,
+    ) -> Operand {
+        match clauses.split_first() {
+            None => {
+                let item = self.operand(element, ty);
+                self.push(self.layout_of(sink), Op::Emit { sink, item })
+            }
+            Some((Clause::For { pattern, source }, inner)) => {
+                let source = self.value(source);
+                self.fold_list(&source, sink, |this, _, item, sink| {
+                    this.destructure(pattern, item);
+                    this.emit_all(element, inner, ty, sink)
+                })
+            }
+            Some((Clause::If(condition), inner)) => {
+                let condition = self.operand(condition, &Concrete::Bool);
+                self.update_if(condition, sink, |this| this.emit_all(element, inner, ty, sink))
+            }
+        }
+    }
+
+    pub(super) fn loop_(&mut self, looping: &'a Loop, ty: Concrete) -> Value {
+        let initial = looping.state.as_ref().map_or(Operand::Unit, |(_, initial)| self.operand(initial, &ty));
+        let enter = |this: &mut Self, operand| {
+            if let Some((pattern, _)) = &looping.state {
+                this.destructure(pattern, Value { operand, ty: ty.clone() });
+            }
+        };
+        let next = |this: &mut Self| match looping.state {
+            Some(_) => this.operand(&looping.body, &ty),
+            None => {
+                this.value(&looping.body);
+                Operand::Unit
+            }
+        };
+        let operand = match &looping.driver {
+            Clause::For { pattern, source } => {
+                let source = self.value(source);
+                self.fold_list(&source, initial, |this, _, item, state| {
+                    enter(this, state);
+                    this.destructure(pattern, item);
+                    next(this)
+                })
+            }
+            Clause::If(condition) => {
+                let layout = self.layout_of(initial);
+                let state = self.current.builder.variable(layout);
+                let block = self.block(|this, label| {
+                    enter(this, Operand::Var(state));
+                    let goes_on = this.operand(condition, &Concrete::Bool);
+                    this.branch(
+                        goes_on,
+                        |this| Exit::Continue(label, vec![next(this)]),
+                        |_| Exit::Break(label, Operand::Var(state)),
+                    )
+                });
+                self.push(layout, Op::Loop { parameters: vec![state], initial: vec![initial], block })
+            }
+        };
+        Value { operand, ty }
+    }
+}

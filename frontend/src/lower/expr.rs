@@ -1,0 +1,243 @@
+//! Expressions that need no branch or loop.
+
+use dashu_int::IBig;
+use dashu_int::ops::Gcd;
+use vec3_ir::high::{Binary, Call, Callee, Comparison, Exit, Failure, Identity, Op, Operand, TypeId};
+
+use super::bindings::Named;
+use super::control::Target;
+use super::emit::direct;
+use super::{Lowerer, Value};
+use crate::names::tree::{Expr, ExprKind, Lambda, Literal, Name};
+use crate::types::{Concrete, Level};
+
+impl<'a> Lowerer<'a> {
+    /// The expression at its own type.
+    pub(super) fn value(&mut self, expr: &'a Expr) -> Value {
+        let ty = self.type_of(expr);
+        Value { operand: self.operand(expr, &ty), ty }
+    }
+
+    pub(super) fn values(&mut self, exprs: &'a [Expr]) -> Vec<Value> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    pub(super) fn operands(&mut self, exprs: &'a [Expr], wanted: &[Concrete]) -> Vec<Operand> {
+        exprs.iter().zip(wanted).map(|(expr, wanted)| self.operand(expr, wanted)).collect()
+    }
+
+    /// The expression, widened to `wanted`. What builds a value builds it wide at once.
+    pub(super) fn operand(&mut self, expr: &'a Expr, wanted: &Concrete) -> Operand {
+        let value = match &expr.kind {
+            ExprKind::Error(_) => unreachable!("a program with errors is not lowered"),
+            ExprKind::Literal(literal) => self.literal(literal, wanted),
+            ExprKind::Interpolation(parts) => {
+                let parts = self.values(parts);
+                self.joined_text(&parts, false)
+            }
+            ExprKind::Variable(binding) => match self.named(expr, *binding) {
+                Named::Value(value) => value,
+                Named::Function(function, captures, ty) => {
+                    self.push_value(ty, Op::Closure { function, captures })
+                }
+            },
+            ExprKind::Intrinsic(intrinsic, arguments) => self.intrinsic(expr, *intrinsic, arguments),
+            ExprKind::Construct(constructor, fields) => {
+                let fields = self.operands(fields, &self.field_types(*constructor, wanted.parts()));
+                self.push_value(wanted.clone(), Op::Construct { variant: constructor.variant as u32, fields })
+            }
+            ExprKind::Call { callee, arguments } => {
+                let (call, result) = self.call(callee, arguments);
+                self.push_value(result, Op::Call(call))
+            }
+            ExprKind::Lambda(lambda) => self.closure(expr, lambda, wanted),
+            ExprKind::If(_) | ExprKind::Match(_) => return self.joined(expr, wanted),
+            ExprKind::Block { statements, value } => {
+                self.statements(statements);
+                return self.operand(value, wanted);
+            }
+            ExprKind::Tuple(items) => {
+                let (items, layout) = (self.operands(items, wanted.parts()), self.layout(wanted));
+                return self.tuple(layout, items);
+            }
+            ExprKind::List(items) => {
+                let element = wanted.element();
+                let operands = items.iter().map(|item| self.operand(item, &element)).collect();
+                self.push_value(Concrete::list(element, u32::try_from(items.len()).ok()), Op::List(operands))
+            }
+            ExprKind::Comprehension { element, clauses } => {
+                self.comprehension(element, clauses, wanted.element())
+            }
+            ExprKind::Record { base, fields } => self.record(base.as_deref(), fields, wanted),
+            ExprKind::Field { record, name } => {
+                let record = self.value(record);
+                self.field(&record, name)
+            }
+            ExprKind::Index { subject, index } => self.index(expr, subject, index),
+            ExprKind::Slice { subject, start, end } => {
+                self.slice(expr, subject, start.as_deref(), end.as_deref())
+            }
+            ExprKind::Cast { value, .. } => {
+                let value = self.value(value);
+                self.cast(value, &self.type_of(expr), expr.span)
+            }
+            ExprKind::Annotated { value, .. } => {
+                let ty = self.type_of(expr);
+                Value { operand: self.operand(value, &ty), ty }
+            }
+            ExprKind::Loop(looping) => self.loop_(looping, self.type_of(expr)),
+        };
+        self.widen_at(value, wanted, expr.span)
+    }
+
+    /// `wanted` only saves a rational from being made where a float is needed.
+    pub(super) fn literal(&mut self, literal: &Literal, wanted: &Concrete) -> Value {
+        let (operand, ty) = match literal {
+            Literal::Bool(value) => (Operand::Bool(*value), Concrete::Bool),
+            Literal::Char(value) => (Operand::Char(*value), Concrete::Char),
+            Literal::Text(text) => (self.text(text), Concrete::Text),
+            Literal::Int(value) => (Operand::Int(*value), Concrete::INT),
+            Literal::Float(value) => (Operand::float(*value), Concrete::Number(Level::Float)),
+            Literal::Imaginary(value) => {
+                (self.complex(Operand::float(0.0), Operand::float(*value)), Concrete::Number(Level::Complex))
+            }
+            Literal::Big(value) => {
+                (self.push(TypeId::BIG, Op::Exact(value.to_string().into())), Concrete::Number(Level::Big))
+            }
+            Literal::Rational(numerator, denominator) => {
+                match (i32::try_from(numerator), i32::try_from(denominator)) {
+                    (Ok(numerator), Ok(denominator))
+                        if matches!(wanted, Concrete::Number(Level::Float | Level::Complex)) =>
+                    {
+                        (
+                            Operand::float(f64::from(numerator) / f64::from(denominator)),
+                            Concrete::Number(Level::Float),
+                        )
+                    }
+                    _ => {
+                        let common = IBig::from(numerator.gcd(denominator));
+                        let text = format!("{}/{}", numerator / &common, denominator / &common);
+                        (
+                            self.push(TypeId::RATIONAL, Op::Exact(text.into())),
+                            Concrete::Number(Level::Rational),
+                        )
+                    }
+                }
+            }
+        };
+        Value { operand, ty }
+    }
+
+    /// Also gives the result's type.
+    pub(super) fn call(&mut self, callee: &'a Expr, arguments: &'a [Expr]) -> (Call, Concrete) {
+        let named = match callee.kind {
+            ExprKind::Variable(binding) => self.named(callee, binding),
+            _ => Named::Value(self.value(callee)),
+        };
+        let (mut call, signature) = match named {
+            Named::Function(function, hidden, signature) => (direct(function, hidden), signature),
+            Named::Value(closure) => {
+                (Call { callee: Callee::Closure(closure.operand), arguments: Vec::new() }, closure.ty)
+            }
+        };
+        call.arguments.extend(self.operands(arguments, signature.parts()));
+        (call, signature.parts()[arguments.len()].clone())
+    }
+
+    fn closure(&mut self, expr: &'a Expr, lambda: &'a Lambda, signature: &Concrete) -> Value {
+        let function = self.functions.push(None);
+        let (name, identity) = match &lambda.name {
+            Some(name) => (name.clone(), Identity::Named),
+            None => ("lambda".into(), Identity::Anonymous),
+        };
+        let result = self.layout(&signature.parts()[lambda.parameters.len()]);
+        self.build(function, name, identity, result, self.current.context, |this| {
+            this.function_body(expr, lambda, signature)
+        });
+        self.push_value(signature.clone(), Op::Closure { function, captures: Vec::new() })
+    }
+
+    /// The parameters and the body of a lambda that is called as `signature`.
+    pub(super) fn function_body(&mut self, expr: &'a Expr, lambda: &'a Lambda, signature: &Concrete) -> Exit {
+        let own = self.type_of(expr);
+        for ((pattern, given), ty) in lambda.parameters.iter().zip(signature.parts()).zip(own.parts()) {
+            let parameter = self.parameter(given);
+            let operand = self.widen_at(parameter, ty, pattern.span);
+            self.destructure(pattern, Value { operand, ty: ty.clone() });
+        }
+        let (declared, result) =
+            (&own.parts()[lambda.parameters.len()], &signature.parts()[lambda.parameters.len()]);
+        if lambda.result.is_none() || !super::widen::is_needed(declared, result) {
+            let ty = if lambda.result.is_some() { declared } else { result };
+            return self.deliver(&lambda.body, Target { label: None, ty });
+        }
+        let operand = self.operand(&lambda.body, declared);
+        Exit::Return(self.widen_at(Value { operand, ty: declared.clone() }, result, lambda.body.span))
+    }
+
+    pub(super) fn field(&mut self, record: &Value, name: &Name) -> Value {
+        self.item(record, position(&record.ty, name))
+    }
+
+    fn record(&mut self, base: Option<&'a Expr>, fields: &'a [(Name, Expr)], ty: &Concrete) -> Value {
+        let base = base.map(|base| (self.value(base), base.span));
+        let mut items = vec![None; ty.parts().len()];
+        for (name, value) in fields {
+            let index = position(ty, name);
+            items[index] = Some(self.operand(value, &ty.parts()[index]));
+        }
+        if let Some((base, span)) = base {
+            for (index, item) in items.iter_mut().enumerate().filter(|(_, item)| item.is_none()) {
+                let kept = self.item(&base, index);
+                *item = Some(self.widen_at(kept, &ty.parts()[index], span));
+            }
+        }
+        self.push_value(ty.clone(), Op::Tuple(items.into_iter().flatten().collect()))
+    }
+
+    fn index(&mut self, expr: &Expr, subject: &'a Expr, index: &'a Expr) -> Value {
+        let subject = self.value(subject);
+        match (&subject.ty, index.constant_int()) {
+            (Concrete::Never, _) => subject,
+            (Concrete::Tuple(_), Some(constant)) => self.item(&subject, constant as usize),
+            _ => {
+                let index = self.operand(index, &Concrete::INT);
+                self.check_index(subject.operand, index, expr);
+                self.element(&subject, index)
+            }
+        }
+    }
+
+    pub(super) fn check_index(&mut self, list: Operand, index: Operand, expr: &Expr) {
+        let (length, site) = (self.length(list), self.site(expr.span));
+        let is_inside = self.compare(Comparison::Below, index, length);
+        self.check(is_inside, Failure::Index, &[index, length], site);
+    }
+
+    fn slice(
+        &mut self,
+        expr: &Expr,
+        subject: &'a Expr,
+        start: Option<&'a Expr>,
+        end: Option<&'a Expr>,
+    ) -> Value {
+        let list = self.value(subject).operand;
+        let [start, end] = [start, end].map(|bound| bound.map(|bound| self.operand(bound, &Concrete::INT)));
+        let (length, site) = (self.length(list), self.site(expr.span));
+        let bounds = [start.unwrap_or(Operand::Int(0)), end.unwrap_or(length), length];
+        for (given, pair) in [end, start].into_iter().zip(bounds.windows(2).rev()) {
+            if given.is_some() {
+                let beyond = self.binary(Binary::WrappingAdd, pair[1], Operand::Int(1));
+                let is_inside = self.compare(Comparison::Below, pair[0], beyond);
+                self.check(is_inside, Failure::Slice, &bounds, site);
+            }
+        }
+        let count = self.binary(Binary::WrappingSubtract, bounds[1], bounds[0]);
+        self.push_value(self.type_of(expr), Op::Slice { list, start: bounds[0], count })
+    }
+}
+
+fn position(record: &Concrete, name: &Name) -> usize {
+    let Concrete::Record(names, _) = record else { unreachable!("only a record has fields") };
+    names.binary_search(&name.text).expect("the checker has found the field")
+}

@@ -1,0 +1,122 @@
+//! Matching: the arms are tried in order, each as a chain of tests.
+
+use vec3_ir::high::{Binary, Block, Body, Comparison, Exit, Op, Operand, Outer, TypeId};
+
+use super::control::Target;
+use super::{Lowerer, Value};
+use crate::names::tree::{Arm, Pattern, PatternKind};
+use crate::types::Concrete;
+
+/// The tests that enclose the code being built. None where the pattern is known to match.
+type Tests<'t> = Option<&'t mut Vec<(Operand, Outer)>>;
+
+impl<'a> Lowerer<'a> {
+    /// Binds the names of a pattern that cannot fail.
+    pub(super) fn destructure(&mut self, pattern: &'a Pattern, value: Value) {
+        self.pattern(pattern, value, &mut None);
+    }
+
+    pub(super) fn arms(&mut self, arms: &'a [Arm], scrutinee: &Value, target: Target) -> Exit {
+        let Some((arm, later)) = arms.split_first() else { return Exit::Unreachable };
+        let mut tests = Vec::new();
+        // The match is exhaustive, so what reaches the last arm matches it.
+        self.pattern(&arm.pattern, scrutinee.clone(), &mut (!later.is_empty()).then_some(&mut tests));
+        if let Some(guard) = &arm.guard {
+            self.test(&mut Some(&mut tests), |this| this.operand(guard, &Concrete::Bool));
+        }
+        let mut exit = self.deliver(&arm.body, target);
+        if tests.len() <= 1 {
+            let Some((condition, outer)) = tests.pop() else { return exit };
+            let then = Box::new(self.current.builder.close(outer, exit));
+            return Exit::If {
+                condition,
+                then,
+                otherwise: Box::new(self.body(|this| this.arms(later, scrutinee, target))),
+            };
+        }
+        let label = self.current.builder.label();
+        while let Some((condition, outer)) = tests.pop() {
+            let then = Box::new(self.current.builder.close(outer, exit));
+            let otherwise =
+                Box::new(Body { statements: Vec::new(), exit: Exit::Break(label, Operand::Unit) });
+            exit = Exit::If { condition, then, otherwise };
+        }
+        self.push(TypeId::UNIT, Op::Scope(Block { label, body: Body { statements: Vec::new(), exit } }));
+        self.arms(later, scrutinee, target)
+    }
+
+    fn test(&mut self, tests: &mut Tests, condition: impl FnOnce(&mut Self) -> Operand) {
+        if let Some(tests) = tests {
+            tests.push((condition(self), self.current.builder.open()));
+        }
+    }
+
+    fn pattern(&mut self, pattern: &'a Pattern, value: Value, tests: &mut Tests) {
+        match &pattern.kind {
+            PatternKind::Error(_) => unreachable!("a program with errors is not lowered"),
+            PatternKind::Wildcard => {}
+            PatternKind::Bind(binding) => self.bind(*binding, value),
+            PatternKind::Literal(literal) => self.test(tests, |this| {
+                let constant = this.literal(literal, &value.ty);
+                let ty = match (&value.ty, &constant.ty) {
+                    (Concrete::Number(found), Concrete::Number(own)) => Concrete::Number(*found.max(own)),
+                    _ => constant.ty.clone(),
+                };
+                let [left, right] = [value, constant].map(|side| this.widen_at(side, &ty, pattern.span));
+                this.equal(left, right, &ty)
+            }),
+            PatternKind::Constructor(constructor, patterns) => {
+                if self.program.data[constructor.data].variants.len() > 1 {
+                    self.test(tests, |this| this.is_variant(value.operand, constructor.variant));
+                }
+                for (pattern, field) in patterns.iter().zip(self.fields(&value, *constructor)) {
+                    self.pattern(pattern, field, tests);
+                }
+            }
+            PatternKind::Tuple(patterns) => {
+                for (index, pattern) in patterns.iter().enumerate() {
+                    let item = self.item(&value, index);
+                    self.pattern(pattern, item, tests);
+                }
+            }
+            PatternKind::Record(fields) => {
+                for (name, pattern) in fields {
+                    let field = self.field(&value, name);
+                    self.pattern(pattern, field, tests);
+                }
+            }
+            PatternKind::List { items, rest } => self.list_pattern(items, rest.as_deref(), value, tests),
+            PatternKind::Annotated(inner, _) => {
+                let ty = self.checker.type_of_node(self.current.context.frame, pattern.id);
+                let operand = self.widen_at(value, &ty, pattern.span);
+                self.pattern(inner, Value { operand, ty }, tests);
+            }
+        }
+    }
+
+    fn list_pattern(
+        &mut self,
+        items: &'a [Pattern],
+        rest: Option<&'a Pattern>,
+        list: Value,
+        tests: &mut Tests,
+    ) {
+        let (start, length) = (Operand::Int(items.len() as i64), self.length(list.operand));
+        let comparison = if rest.is_some() { Comparison::LessOrEqual } else { Comparison::Equal };
+        self.test(tests, |this| this.compare(comparison, start, length));
+        for (pattern, index) in items.iter().zip(0..) {
+            let element = self.element(&list, Operand::Int(index));
+            self.pattern(pattern, element, tests);
+        }
+        if let Some(rest) = rest.filter(|rest| !matches!(rest.kind, PatternKind::Wildcard)) {
+            let count = self.binary(Binary::WrappingSubtract, length, start);
+            let ty = if list.ty == Concrete::Text {
+                Concrete::Text
+            } else {
+                Concrete::list(list.ty.element(), None)
+            };
+            let others = self.push_value(ty, Op::Slice { list: list.operand, start, count });
+            self.pattern(rest, others, tests);
+        }
+    }
+}

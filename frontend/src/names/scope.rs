@@ -1,0 +1,74 @@
+//! What each name means at one point of a module.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::tree::{Annotation, BindingId, Constructor, IfForm, Intrinsic, Symbol};
+use crate::syntax::ast::{ModuleId, Notation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Namespace {
+    Value,
+    Operator(Notation),
+    Type,
+}
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    Variable(BindingId),
+    /// Library functions of one name, by their number of parameters.
+    Overloads(Rc<[(usize, BindingId)]>),
+    Intrinsic(Intrinsic),
+    /// `&&` or `||`.
+    ShortCircuit(IfForm),
+    Constructor(Constructor),
+    Module(ModuleId),
+    /// `body` mentions the parameters as [`Annotation::Parameter`].
+    Type {
+        parameters: usize,
+        body: Annotation,
+    },
+}
+
+pub type Key = (Namespace, Symbol);
+pub type Exports = FxHashMap<Key, Meaning>;
+
+#[derive(Default)]
+pub struct Scope {
+    meanings: FxHashMap<Key, Meaning>,
+    /// Each definition, with the meaning that it hid.
+    hidden: Vec<(Key, Option<Meaning>)>,
+}
+
+/// A state of the scope to go back to.
+#[derive(Clone, Copy)]
+pub struct Mark(usize);
+
+impl Scope {
+    pub fn get(&self, key: &Key) -> Option<&Meaning> {
+        self.meanings.get(key)
+    }
+
+    pub fn define(&mut self, key: Key, meaning: Meaning) {
+        let earlier = self.meanings.insert(key.clone(), meaning);
+        self.hidden.push((key, earlier));
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark(self.hidden.len())
+    }
+
+    pub fn restore(&mut self, mark: Mark) {
+        for (key, earlier) in self.hidden.drain(mark.0..).rev() {
+            match earlier {
+                Some(meaning) => self.meanings.insert(key, meaning),
+                None => self.meanings.remove(&key),
+            };
+        }
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &Key> {
+        self.meanings.keys()
+    }
+}

@@ -1,0 +1,291 @@
+//! The resolved tree: one program, all its modules joined, with every name tied to its meaning.
+
+use std::rc::Rc;
+
+use vec3_ir::id;
+use vec3_ir::table::Table;
+
+pub use super::intrinsic::{Arithmetic, Intrinsic, Ordering, TypeTest};
+use crate::source::Span;
+pub use crate::syntax::ast::{Literal, Name, Symbol};
+use crate::types::Level;
+
+id!(
+    /// A variable, or a type variable of an annotation.
+    BindingId,
+    "b"
+);
+id!(DataId, "d");
+id!(
+    /// An expression or a pattern, for tables of types.
+    NodeId,
+    "n"
+);
+
+#[derive(Default)]
+pub struct Program {
+    pub bindings: Table<BindingId, Binding>,
+    pub data: Table<DataId, DataType>,
+    pub statements: Vec<Statement>,
+}
+
+pub struct Binding {
+    pub name: Name,
+    /// Bound by a statement of a module itself, so once in a run.
+    pub is_top_level: bool,
+}
+
+pub struct DataType {
+    pub name: Symbol,
+    pub parameters: usize,
+    pub variants: Vec<Variant>,
+    /// Whether a field holds a function, whatever the parameters are.
+    pub holds_functions: bool,
+}
+
+pub struct Variant {
+    pub name: Symbol,
+    pub fields: Vec<Annotation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Constructor {
+    pub data: DataId,
+    pub variant: usize,
+}
+
+impl Program {
+    pub fn variant(&self, constructor: Constructor) -> &Variant {
+        &self.data[constructor.data].variants[constructor.variant]
+    }
+}
+
+/// A written type, with aliases replaced by what they stand for.
+#[derive(Clone, Debug)]
+pub enum Annotation {
+    Error,
+    Number(Level),
+    Bool,
+    Char,
+    Text,
+    Variable(BindingId),
+    /// A parameter of the type that is being declared.
+    Parameter(usize),
+    List(Rc<Annotation>, Option<u32>),
+    Tuple(Rc<[Annotation]>),
+    /// Sorted by name.
+    Record(Rc<[Symbol]>, Rc<[Annotation]>),
+    /// The parameters and then the result.
+    Function(Rc<[Annotation]>),
+    Data(DataId, Rc<[Annotation]>),
+}
+
+impl Annotation {
+    pub fn parts(&self) -> &[Annotation] {
+        match self {
+            Annotation::List(element, _) => std::slice::from_ref(element),
+            Annotation::Tuple(parts)
+            | Annotation::Record(_, parts)
+            | Annotation::Function(parts)
+            | Annotation::Data(_, parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// Whether `test` holds for this type or one inside it.
+    pub fn contains(&self, test: &mut impl FnMut(&Annotation) -> bool) -> bool {
+        test(self) || self.parts().iter().any(|part| part.contains(test))
+    }
+}
+
+pub enum Statement {
+    Expr(Expr),
+    /// Prints the value unless it is `()`.
+    Show(Expr),
+    /// A `let` that takes its value apart, which is never generic.
+    Destructure {
+        pattern: Pattern,
+        value: Expr,
+    },
+    Define(Definition),
+}
+
+/// One named value, or functions that call each other.
+pub struct Definition {
+    pub members: Vec<Member>,
+    pub is_recursive: bool,
+    /// The type variables that its annotations introduce.
+    pub type_variables: Vec<BindingId>,
+}
+
+pub struct Member {
+    pub binding: BindingId,
+    pub annotation: Option<Annotation>,
+    pub value: Expr,
+}
+
+pub struct Expr {
+    pub id: NodeId,
+    pub span: Span,
+    pub kind: ExprKind,
+}
+
+pub enum ExprKind {
+    /// Stands where an error has been reported; holds the parts that can still be checked.
+    Error(Vec<Expr>),
+    Literal(Literal),
+    Interpolation(Vec<Expr>),
+    Variable(BindingId),
+    /// With as many arguments as it takes.
+    Intrinsic(Intrinsic, Vec<Expr>),
+    /// With one argument for each field.
+    Construct(Constructor, Vec<Expr>),
+    Call {
+        callee: Box<Expr>,
+        arguments: Vec<Expr>,
+    },
+    Lambda(Box<Lambda>),
+    If(Box<If>),
+    Match(Box<Match>),
+    Block {
+        statements: Vec<Statement>,
+        value: Box<Expr>,
+    },
+    Tuple(Vec<Expr>),
+    List(Vec<Expr>),
+    Comprehension {
+        element: Box<Expr>,
+        clauses: Vec<Clause>,
+    },
+    /// The fields are in the order written.
+    Record {
+        base: Option<Box<Expr>>,
+        fields: Vec<(Name, Expr)>,
+    },
+    Field {
+        record: Box<Expr>,
+        name: Name,
+    },
+    Index {
+        subject: Box<Expr>,
+        index: Box<Expr>,
+    },
+    Slice {
+        subject: Box<Expr>,
+        start: Option<Box<Expr>>,
+        end: Option<Box<Expr>>,
+    },
+    Cast {
+        value: Box<Expr>,
+        target: Annotation,
+    },
+    /// A value that must widen to a written type.
+    Annotated {
+        value: Box<Expr>,
+        annotation: Annotation,
+    },
+    Loop(Box<Loop>),
+}
+
+impl Expr {
+    /// The value of a whole-number literal, with or without a minus sign.
+    pub fn constant_int(&self) -> Option<i64> {
+        match &self.kind {
+            ExprKind::Literal(Literal::Int(value)) => Some(*value),
+            ExprKind::Intrinsic(Intrinsic::Negate, operand) => operand[0].constant_int()?.checked_neg(),
+            _ => None,
+        }
+    }
+
+    /// Whether evaluating it only puts values together, so that it cannot fail or have an effect.
+    pub fn is_value(&self) -> bool {
+        match &self.kind {
+            ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Lambda(_) => true,
+            ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::List(parts) => {
+                parts.iter().all(Expr::is_value)
+            }
+            ExprKind::Record { base: None, fields } => fields.iter().all(|(_, field)| field.is_value()),
+            _ => false,
+        }
+    }
+}
+
+pub struct Lambda {
+    /// What it prints as where no `let` names it.
+    pub name: Option<Symbol>,
+    pub parameters: Vec<Pattern>,
+    pub result: Option<Annotation>,
+    pub body: Expr,
+}
+
+pub struct If {
+    pub form: IfForm,
+    pub condition: Expr,
+    pub then: Expr,
+    pub otherwise: Expr,
+    /// Whether the condition may depend on a list's length, so that a branch can rely on it.
+    pub tests_length: bool,
+}
+
+/// What the user wrote, for messages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IfForm {
+    Full,
+    WithoutElse,
+    And,
+    Or,
+    Assert,
+}
+
+pub struct Match {
+    pub scrutinee: Expr,
+    pub arms: Vec<Arm>,
+    /// As for [`If`].
+    pub tests_length: bool,
+}
+
+pub struct Arm {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+pub enum Clause {
+    For {
+        pattern: Pattern,
+        source: Expr,
+    },
+    /// In a loop, the condition of `while`.
+    If(Expr),
+}
+
+pub struct Loop {
+    pub state: Option<(Pattern, Expr)>,
+    pub driver: Clause,
+    pub body: Expr,
+    /// As for [`If`].
+    pub tests_length: bool,
+}
+
+pub struct Pattern {
+    pub id: NodeId,
+    pub span: Span,
+    pub kind: PatternKind,
+}
+
+pub enum PatternKind {
+    /// Stands where an error has been reported; holds the parts that still bind names.
+    Error(Vec<Pattern>),
+    Wildcard,
+    Bind(BindingId),
+    Literal(Literal),
+    Constructor(Constructor, Vec<Pattern>),
+    Tuple(Vec<Pattern>),
+    Record(Vec<(Name, Pattern)>),
+    /// `[a, b]`, or with a rest `a :: b :: rest`.
+    List {
+        items: Vec<Pattern>,
+        rest: Option<Box<Pattern>>,
+    },
+    Annotated(Box<Pattern>, Annotation),
+}

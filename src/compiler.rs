@@ -1,0 +1,185 @@
+//! The pipeline: source, upper IR, passes, lower IR, backend.
+
+use std::path::Path;
+use std::{env, panic, thread};
+
+use vec3_codegen_clif as clif;
+use vec3_frontend::source::FileId;
+use vec3_frontend::{Goal, Output, render, syntax};
+use vec3_ir::{high, low, passes};
+
+use crate::library::LIBRARY;
+use crate::source::Disk;
+use crate::{Error, Source, link};
+
+/// Only the pages that are touched take memory. The smaller sizes are for systems that refuse.
+const STACK_SIZES: [usize; 3] = [2 << 30, 256 << 20, 16 << 20];
+
+/// A file with more mistakes than this has one cause for most of them.
+const MAX_MESSAGES: usize = 30;
+
+/// A form that a program has on its way to machine code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    Tokens,
+    Ast,
+    Types,
+    Ir,
+    LowIr,
+    Clif,
+    Asm,
+}
+
+/// Settings for compiling. By default it optimises, for any CPU of this machine's kind.
+pub struct Compiler {
+    optimise: bool,
+    native_cpu: bool,
+    colour: bool,
+    /// Checks the IR after each pass.
+    verify: bool,
+    warn: Box<dyn Fn(&str) + Sync>,
+}
+
+impl Default for Compiler {
+    fn default() -> Self {
+        Compiler::new()
+    }
+}
+
+impl Compiler {
+    pub fn new() -> Self {
+        let verify = cfg!(debug_assertions) || env::var_os("VEC3_VERIFY").is_some_and(|value| value == "1");
+        Compiler { optimise: true, native_cpu: false, colour: false, verify, warn: Box::new(|_| {}) }
+    }
+
+    pub fn optimise(self, optimise: bool) -> Self {
+        Compiler { optimise, ..self }
+    }
+
+    /// Whether a built program may need all that this machine's CPU has.
+    pub fn native_cpu(self, native_cpu: bool) -> Self {
+        Compiler { native_cpu, ..self }
+    }
+
+    /// Whether messages hold a terminal's colour codes.
+    pub fn colour(self, colour: bool) -> Self {
+        Compiler { colour, ..self }
+    }
+
+    /// `warn` gets the warnings about a program that compiles, before it runs.
+    pub fn on_warnings(self, warn: impl Fn(&str) + Sync + 'static) -> Self {
+        Compiler { warn: Box::new(warn), ..self }
+    }
+
+    /// Gives a line with the type of each top-level name.
+    pub fn check(&self, source: &Source) -> Result<String, Error> {
+        self.dump(source, Stage::Types)
+    }
+
+    /// Runs the program in this process, on its standard streams, and gives its exit code.
+    pub fn run(&self, source: &Source, arguments: &[String]) -> Result<i32, Error> {
+        self.run_for(Goal::Ir, source, arguments)
+    }
+
+    /// As [`Compiler::run`], and prints the program's last value unless that is `()`.
+    pub fn evaluate(&self, source: &Source, arguments: &[String]) -> Result<i32, Error> {
+        self.run_for(Goal::IrOfEvaluation, source, arguments)
+    }
+
+    /// Makes a standalone executable.
+    pub fn build(&self, source: &Source, output: &Path) -> Result<(), Error> {
+        let object = on_large_stack(|| {
+            let front = self.front(source, Goal::Ir)?;
+            refuse_to_overwrite(&front, output)?;
+            clif::object(&self.lower(front), self.options()).map_err(Error::environment)
+        })?;
+        link::executable(&object, output).map_err(Error::environment)
+    }
+
+    /// The text is for people, and may change between versions.
+    pub fn dump(&self, source: &Source, stage: Stage) -> Result<String, Error> {
+        let lowered = || Ok::<_, Error>(self.lower(self.front(source, Goal::Ir)?));
+        on_large_stack(|| match stage {
+            Stage::Tokens => Ok(syntax::dump_tokens(FileId::default(), &source.to_file().text)),
+            Stage::Ast => Ok(self.front(source, Goal::Tree)?.listing),
+            Stage::Types => Ok(self.front(source, Goal::Types)?.listing),
+            Stage::Ir => Ok(self.optimised(self.front(source, Goal::Ir)?).to_string()),
+            Stage::LowIr => Ok(lowered()?.to_string()),
+            Stage::Clif => clif::dump_clif(&lowered()?, self.options()).map_err(Error::environment),
+            Stage::Asm => clif::dump_asm(&lowered()?, self.options()).map_err(Error::environment),
+        })
+    }
+
+    fn run_for(&self, goal: Goal, source: &Source, arguments: &[String]) -> Result<i32, Error> {
+        on_large_stack(|| {
+            let program = self.lower(self.front(source, goal)?);
+            clif::run(&program, self.optimise, arguments.to_vec()).map_err(Error::environment)
+        })
+    }
+
+    fn options(&self) -> clif::Options {
+        clif::Options { optimise: self.optimise, native_cpu: self.native_cpu }
+    }
+
+    fn front(&self, source: &Source, goal: Goal) -> Result<Output, Error> {
+        let mut output = vec3_frontend::compile(source.to_file(), &LIBRARY, &Disk, goal);
+        let is_rejected = output.diagnostics.iter().any(|diagnostic| diagnostic.is_error());
+        if is_rejected && output.diagnostics.len() > MAX_MESSAGES {
+            output.diagnostics.retain(|diagnostic| diagnostic.is_error());
+        }
+        let shown = output.diagnostics.iter().take(MAX_MESSAGES);
+        let mut messages: Vec<_> =
+            shown.map(|each| render::render(each, &output.sources, self.colour)).collect();
+        if output.diagnostics.len() > MAX_MESSAGES {
+            messages.push(format!("… and {} more", output.diagnostics.len() - MAX_MESSAGES));
+        }
+        if is_rejected {
+            return Err(Error::rejected(messages.join("\n\n")));
+        }
+        if !messages.is_empty() {
+            (self.warn)(&messages.join("\n\n"));
+        }
+        Ok(output)
+    }
+
+    fn optimised(&self, front: Output) -> high::Program {
+        let mut program = front.program.expect("a program without errors has been lowered");
+        if self.verify {
+            high::verify(&program).unwrap_or_else(|fault| panic!("the front end wrote invalid IR: {fault}"));
+        }
+        passes::optimise(&mut program, self.optimise, self.verify);
+        program
+    }
+
+    fn lower(&self, front: Output) -> low::Program {
+        let program = low::lower(&self.optimised(front), self.optimise);
+        if self.verify {
+            low::verify(&program).unwrap_or_else(|fault| panic!("the lower IR is invalid: {fault}"));
+        }
+        program
+    }
+}
+
+fn refuse_to_overwrite(front: &Output, output: &Path) -> Result<(), Error> {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    let mut own = front.sources.files().filter(|file| !file.is_library);
+    match own.find(|file| Path::new(&file.name).canonicalize().is_ok_and(|path| path == target)) {
+        Some(file) => {
+            Err(Error::environment(format!("the output would overwrite the source file `{}`", file.name)))
+        }
+        None => Ok(()),
+    }
+}
+
+/// The compiler recurses over trees, and a long chain of operators is a deep one.
+fn on_large_stack<T: Send>(work: impl Fn() -> Result<T, Error> + Sync) -> Result<T, Error> {
+    thread::scope(|scope| {
+        let spawn = |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, &work).ok();
+        let worker = STACK_SIZES
+            .into_iter()
+            .find_map(spawn)
+            .ok_or_else(|| Error::environment("cannot start a thread"))?;
+        worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+    })
+}

@@ -1,0 +1,14 @@
+//! The prelude and the standard library, which are part of the binary.
+
+use vec3_frontend::Library;
+
+macro_rules! embed {
+    ($folder:literal: $($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../", $folder, "/", $name, ".vec3")))),*]
+    };
+}
+
+pub const LIBRARY: Library = Library {
+    prelude: embed!("prelude": "basics", "numbers", "analytic", "lists", "vectors", "text"),
+    modules: embed!("stdlib": "higher", "list"),
+};

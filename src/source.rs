@@ -1,0 +1,86 @@
+//! Reading programs.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use vec3_frontend::{File, Files};
+
+use crate::Error;
+
+/// Keeps an endless file, such as a device, from filling the memory.
+const MAX_BYTES: u64 = 256 << 20;
+
+/// A program's main file. Its imports are found relative to its name.
+#[derive(Clone, Debug)]
+pub struct Source {
+    path: PathBuf,
+    text: String,
+}
+
+impl Source {
+    pub fn from_text(name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        Source { path: name.into(), text: text.into() }
+    }
+
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let file = fs::File::open(path).map_err(|cause| unreadable(path, &describe(&cause)))?;
+        Source::from_reader(path, file)
+    }
+
+    pub fn from_reader(name: impl Into<PathBuf>, reader: impl Read) -> Result<Self, Error> {
+        let path = name.into();
+        let text = read_text(reader).map_err(|reason| unreadable(&path, &reason))?;
+        Ok(Source { path, text })
+    }
+
+    pub(crate) fn to_file(&self) -> File {
+        file(&self.path, self.text.clone())
+    }
+}
+
+/// The imports' way to the file system.
+pub(crate) struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> Result<File, String> {
+        let opened = fs::File::open(path).map_err(|cause| describe(&cause))?;
+        Ok(file(path, read_text(opened)?))
+    }
+}
+
+fn file(path: &Path, text: String) -> File {
+    File { path: path.to_owned(), identity: fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()), text }
+}
+
+fn unreadable(path: &Path, reason: &str) -> Error {
+    Error::environment(format!("cannot read `{}`: {reason}", path.display()))
+}
+
+fn describe(cause: &io::Error) -> String {
+    match cause.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        io::ErrorKind::PermissionDenied => "permission denied".to_owned(),
+        _ => cause.to_string(),
+    }
+}
+
+fn read_text(reader: impl Read) -> Result<String, String> {
+    let mut bytes = Vec::new();
+    reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| describe(&cause))?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(format!("it is larger than {} MiB", MAX_BYTES >> 20));
+    }
+    if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1..=255, 0, 1..=255, 0, ..] | [0, 1..=255, 0, 1..=255, ..] =
+        bytes[..]
+    {
+        return Err("it is saved as UTF-16; save it as UTF-8".to_owned());
+    }
+    String::from_utf8(bytes).map_err(|fault| {
+        let valid = &fault.as_bytes()[..fault.utf8_error().valid_up_to()];
+        let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
+        format!("line {line} is not valid UTF-8; save the file as UTF-8")
+    })
+}
