@@ -1,5 +1,7 @@
 //! Runs programs written in the upper IR, for what a test in Vec3 cannot be sure to reach.
 
+mod interpret;
+mod random;
 mod script;
 
 use script::{Script, error, passes, program, site};

@@ -135,6 +135,10 @@ unsafe fn free_within(context: &Context, object: Object, depth: u32, later: &mut
             Form::Foreign => foreign::drop_content(object),
         }
         context.live.set(context.live.get() - 1);
+        if cfg!(debug_assertions) {
+            // So that a test notices a use after this.
+            object.cast::<u8>().write_bytes(0xdd, layout.class() * 8);
+        }
         match layout.class() {
             0 => libc::free(object.cast()),
             class => object.cast::<*mut u8>().write(context.free[class].replace(object.cast())),
