@@ -149,7 +149,13 @@ impl Translator<'_> {
     fn check_stack(&mut self) {
         let context = self.builder.ins().get_pinned_reg(I64);
         let pointer = self.builder.ins().get_stack_pointer(I64);
-        let limit = self.builder.ins().load(I64, TRUSTED, context, STACK_LIMIT);
+        // Cranelift would reuse an earlier plain load, and never see an interrupt.
+        let limit = if self.source.is_interruptible {
+            let address = self.builder.ins().iadd_imm_s(context, i64::from(STACK_LIMIT));
+            self.builder.ins().atomic_load(I64, TRUSTED, address)
+        } else {
+            self.builder.ins().load(I64, TRUSTED, context, STACK_LIMIT)
+        };
         let beyond = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
         self.fail_if(beyond.into(), None, Routine::Service(Service::FailStack), |this| {
             vec![this.word(this.source.name_string)]

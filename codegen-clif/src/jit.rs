@@ -2,26 +2,48 @@
 
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use vec3_ir::low::{Program, Routine};
-use vec3_runtime::Entry;
+use vec3_runtime::{Entry, Stop};
 
 use crate::unit::Unit;
 use crate::{Error, Options, target};
 
+/// A program in this process's memory. Its closures are valid as long as it lives.
+pub struct Loaded {
+    module: Option<JITModule>,
+    entry: Entry,
+}
+
+impl Loaded {
+    /// Gives the number of objects that the program left alive.
+    pub fn run(&self, arguments: Vec<String>) -> Result<usize, Stop> {
+        // SAFETY: `load` compiled the entry from low IR.
+        unsafe { vec3_runtime::run(self.entry, arguments) }
+    }
+}
+
+impl Drop for Loaded {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.take() {
+            // SAFETY: the program is not running, and a session drops its entries last of all.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
 /// Runs a program, reports any run-time error on standard error, and gives the exit code.
 pub fn run(program: &Program, optimise: bool, arguments: Vec<String>) -> Result<i32, Error> {
-    // SAFETY: `with_entry` gives an entry that was compiled from low IR.
-    with_entry(program, optimise, |entry| unsafe { vec3_runtime::run_as_process(entry, arguments) })
+    let loaded = load(program, optimise)?;
+    // SAFETY: `load` compiled the entry from low IR.
+    Ok(unsafe { vec3_runtime::run_as_process(loaded.entry, arguments) })
 }
 
 /// Runs a program, and says how it ended and how many objects it left.
 #[cfg(test)]
-pub fn outcome(program: &Program, optimise: bool) -> Result<Result<usize, vec3_runtime::Stop>, Error> {
-    // SAFETY: `with_entry` gives an entry that was compiled from low IR.
-    with_entry(program, optimise, |entry| unsafe { vec3_runtime::run(entry, Vec::new()) })
+pub fn outcome(program: &Program, optimise: bool) -> Result<Result<usize, Stop>, Error> {
+    Ok(load(program, optimise)?.run(Vec::new()))
 }
 
-/// Compiles a program, which lasts until `action` returns.
-fn with_entry<T>(program: &Program, optimise: bool, action: impl FnOnce(Entry) -> T) -> Result<T, Error> {
+pub fn load(program: &Program, optimise: bool) -> Result<Loaded, Error> {
     let options = Options { optimise, native_cpu: true };
     let isa = target::host(options, target::Placement::Fixed)?;
     let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
@@ -37,10 +59,8 @@ fn with_entry<T>(program: &Program, optimise: bool, action: impl FnOnce(Entry) -
     module.finalize_definitions()?;
     let address = module.get_finalized_function(entry);
     // SAFETY: `define_entry` gave the function this signature.
-    let result = action(unsafe { std::mem::transmute::<*const u8, Entry>(address) });
-    // SAFETY: the program has ended, so nothing uses its code or its constants.
-    unsafe { module.free_memory() };
-    Ok(result)
+    let entry = unsafe { std::mem::transmute::<*const u8, Entry>(address) };
+    Ok(Loaded { module: Some(module), entry })
 }
 
 /// More address space than the program can need. What it does not use costs nothing.

@@ -18,7 +18,7 @@ use cranelift_module::ModuleError;
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use vec3_ir::low::Program;
 
-pub use jit::run;
+pub use jit::{Loaded, load, run};
 use unit::{Listing, Unit};
 
 #[derive(Clone, Copy, Debug)]

@@ -19,6 +19,8 @@ pub struct Diagnostic {
     pub related: Vec<(Span, String)>,
     /// Likely fixes.
     pub help: Vec<String>,
+    /// The text ended too early, so more lines could mend it.
+    pub wants_more: bool,
 }
 
 impl Diagnostic {
@@ -30,6 +32,7 @@ impl Diagnostic {
             label: String::new(),
             related: Vec::new(),
             help: Vec::new(),
+            wants_more: false,
         }
     }
 

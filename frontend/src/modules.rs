@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources, Span};
-use crate::syntax::ast::{ModuleId, Statement};
+use crate::syntax::ast::{ModuleId, PatternKind, Statement, StatementKind, TypeBody};
 use crate::syntax::{self, ImportTarget, Importer, Operators};
 use crate::wording::closest;
 
@@ -35,18 +35,69 @@ pub trait Files {
 pub(crate) struct Module {
     pub file: FileId,
     pub statements: Vec<Statement>,
-    operators: Operators,
+    pub operators: Operators,
 }
 
+impl Module {
+    /// The `///` comments on its definitions of the name, or on the type that it is a constructor of.
+    pub fn documentation(&self, wanted: &str) -> Option<String> {
+        let mut found: Vec<(&str, &Option<String>)> = Vec::new();
+        for statement in &self.statements {
+            match &statement.kind {
+                StatementKind::Let { pattern, doc, .. } => {
+                    let inner = if let PatternKind::Annotated { pattern, .. } = &pattern.kind {
+                        pattern
+                    } else {
+                        pattern
+                    };
+                    if let PatternKind::Name(name) = &inner.kind {
+                        found.push((name, doc));
+                    }
+                }
+                StatementKind::LetOperator { operator, doc, .. } => found.push((&operator.text, doc)),
+                StatementKind::LetRec(group) => {
+                    found.extend(group.iter().map(|each| (&*each.name.text, &each.doc)))
+                }
+                StatementKind::Types(group) => {
+                    for each in group {
+                        found.push((&each.name.text, &each.doc));
+                        if let TypeBody::Variants(variants) = &each.body {
+                            found.extend(variants.iter().map(|variant| (&*variant.name.text, &each.doc)));
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        found.dedup();
+        let texts: Vec<_> =
+            found.iter().filter(|(name, _)| *name == wanted).filter_map(|(_, doc)| doc.as_deref()).collect();
+        (!texts.is_empty()).then(|| texts.join("\n\n"))
+    }
+}
+
+#[derive(Default)]
 pub(crate) struct Modules {
     all: Vec<Module>,
+    finished: FxHashMap<Origin, ModuleId>,
     pub prelude: Vec<ModuleId>,
-    pub main: ModuleId,
+    /// The built-in operators and the prelude's.
+    pub operators: Operators,
 }
 
 impl Modules {
     pub fn get(&self, id: ModuleId) -> &Module {
         &self.all[id.0]
+    }
+
+    pub fn all(&self) -> &[Module] {
+        &self.all
+    }
+
+    /// Makes the next import of each module from `first` on read it again.
+    pub fn forget_from(&mut self, first: usize) {
+        self.finished.retain(|_, module| module.0 < first);
+        self.all.truncate(first);
     }
 }
 
@@ -56,57 +107,61 @@ enum Origin {
     Library(&'static str),
 }
 
-struct Loader<'a> {
+pub(crate) struct Loader<'a> {
     library: &'a Library,
     files: &'a dyn Files,
     sources: &'a mut Sources,
-    diagnostics: &'a mut Vec<Diagnostic>,
-    modules: Vec<Module>,
-    finished: FxHashMap<Origin, ModuleId>,
+    modules: &'a mut Modules,
+    pub diagnostics: Vec<Diagnostic>,
     /// The chain of imports that is being parsed, with each file's path.
     open: Vec<(Origin, PathBuf)>,
-    prelude_operators: Operators,
 }
 
-pub(crate) fn load(
-    main: File,
-    library: &Library,
-    files: &dyn Files,
-    sources: &mut Sources,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Modules {
-    let mut loader = Loader {
-        library,
-        files,
-        sources,
-        diagnostics,
-        modules: Vec::new(),
-        finished: FxHashMap::default(),
-        open: Vec::new(),
-        prelude_operators: Operators::builtin(),
-    };
-    let mut prelude = Vec::new();
-    for &(name, text) in library.prelude {
-        let module = loader.parse(Origin::Library(name), name.into(), text);
-        loader.prelude_operators.extend(&loader.modules[module.0].operators);
-        prelude.push(module);
+impl<'a> Loader<'a> {
+    pub fn new(
+        library: &'a Library,
+        files: &'a dyn Files,
+        sources: &'a mut Sources,
+        modules: &'a mut Modules,
+    ) -> Self {
+        Loader { library, files, sources, modules, diagnostics: Vec::new(), open: Vec::new() }
     }
-    let main = loader.parse(Origin::File(main.identity), main.path, &main.text);
-    Modules { all: loader.modules, prelude, main }
-}
 
-impl Loader<'_> {
-    fn parse(&mut self, origin: Origin, path: PathBuf, text: &str) -> ModuleId {
+    pub fn load_prelude(&mut self) {
+        self.modules.operators = Operators::builtin();
+        for &(name, text) in self.library.prelude {
+            let module = self.load_library(name, text);
+            self.modules.operators.extend(&self.modules.all[module.0].operators);
+            self.modules.prelude.push(module);
+        }
+    }
+
+    pub fn load_library(&mut self, name: &'static str, text: &str) -> ModuleId {
+        self.load(Origin::Library(name), name.into(), text)
+    }
+
+    /// Parses a main file afresh, with the operators that a session has gathered.
+    pub fn load_main(&mut self, main: File, operators: &Operators) -> ModuleId {
+        self.parse(Origin::File(main.identity), main.path, &main.text, operators)
+    }
+
+    fn load(&mut self, origin: Origin, path: PathBuf, text: &str) -> ModuleId {
+        self.modules.finished.get(&origin).copied().unwrap_or_else(|| {
+            let id = self.parse(origin.clone(), path, text, &self.modules.operators.clone());
+            self.modules.finished.insert(origin, id);
+            id
+        })
+    }
+
+    fn parse(&mut self, origin: Origin, path: PathBuf, text: &str, operators: &Operators) -> ModuleId {
         let is_library = matches!(origin, Origin::Library(_));
         let file = self.sources.add(path.display().to_string(), text.to_owned(), is_library);
-        self.open.push((origin.clone(), path));
-        let parsed = syntax::parse(file, text, &self.prelude_operators.clone(), self);
+        self.open.push((origin, path));
+        let parsed = syntax::parse(file, text, operators, self);
         self.open.pop();
         self.diagnostics.extend(parsed.diagnostics);
-        let id = ModuleId(self.modules.len());
-        self.modules.push(Module { file, statements: parsed.statements, operators: parsed.operators });
-        self.finished.insert(origin, id);
-        id
+        self.modules.all.push(Module { file, statements: parsed.statements, operators: parsed.operators });
+        ModuleId(self.modules.all.len() - 1)
     }
 
     fn find(&mut self, target: &ImportTarget, span: Span) -> Result<ModuleId, Box<Diagnostic>> {
@@ -131,7 +186,7 @@ impl Loader<'_> {
             let error = Diagnostic::error(span, format!("these imports form a cycle: {}", names.join(" → ")));
             return Err(Box::new(error.help("move what the files share into a file of its own")));
         }
-        Ok(self.finished.get(&origin).copied().unwrap_or_else(|| self.parse(origin, path, &text)))
+        Ok(self.load(origin, path, &text))
     }
 
     fn unknown_module(&self, name: &str, span: Span) -> Diagnostic {
@@ -149,6 +204,6 @@ impl Loader<'_> {
 impl Importer for Loader<'_> {
     fn import(&mut self, target: &ImportTarget, span: Span) -> Option<(ModuleId, Operators)> {
         let module = self.find(target, span).map_err(|error| self.diagnostics.push(*error)).ok()?;
-        Some((module, self.modules[module.0].operators.clone()))
+        Some((module, self.modules.all[module.0].operators.clone()))
     }
 }

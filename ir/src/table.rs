@@ -69,6 +69,10 @@ impl<I: Id, T> Table<I, T> {
         (0..self.entries.len()).map(I::new)
     }
 
+    pub fn ids_from(&self, first: I) -> impl Iterator<Item = I> + use<I, T> {
+        (first.index()..self.entries.len()).map(I::new)
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (I, &T)> {
         self.entries.iter().enumerate().map(|(index, entry)| (I::new(index), entry))
     }

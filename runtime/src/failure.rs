@@ -17,6 +17,7 @@ pub enum Failure {
 #[derive(Debug, PartialEq)]
 pub enum Stop {
     Exit(i32),
+    Interrupted,
     Error(Box<RunError>),
 }
 

@@ -13,6 +13,7 @@ mod int;
 pub mod layout;
 mod output;
 mod parse;
+mod session;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -23,5 +24,7 @@ mod world;
 mod write;
 
 pub use failure::{Failure, Place, RunError, Stop};
+pub use session::{Storage, register_name};
 pub use table::{Effect, Kind, Primitive, Routine, Scalar, Service, Signature, Word, evaluate};
 pub use value::entry::{Entry, MAIN_SYMBOL, run, run_as_process};
+pub use value::interrupt::interrupt;

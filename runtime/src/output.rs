@@ -8,7 +8,7 @@ use crate::failure::{Outcome, Stop};
 use crate::value::system;
 
 const CAPACITY: usize = 1 << 15;
-const INTERRUPTED_CODE: i32 = 130;
+pub const INTERRUPTED_CODE: i32 = 130;
 
 static PENDING: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);

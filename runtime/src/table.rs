@@ -9,6 +9,7 @@ use crate::exact::*;
 use crate::float::*;
 use crate::int::*;
 use crate::parse::*;
+use crate::session::registered_name;
 use crate::text::*;
 use crate::value::wrapper::{primitives, services};
 use crate::world::*;
@@ -226,6 +227,7 @@ primitives! {
     RationalToBig = Pure rational_to_big(Rational) -> Big;
     RationalToFloat = Pure rational_to_float(Rational) -> Float;
     ReadLine = Impure read_line(Site) -> Text;
+    RegisteredName = Pure registered_name(Int) -> Text;
     TextCompare = Pure text_compare(Text, Text) -> Int;
     TextFind = Pure text_find(Text, Text, Int) -> Int;
     TextLower = Pure text_lower(Text) -> Text;

@@ -244,7 +244,7 @@ fn a_very_wide_tuple_is_boxed() {
         let ty = s.ty(Type::Tuple(vec![TypeId::BIG; 300]));
         let items = (0..300).map(|n| big(s, Int(n))).collect();
         let tuple = s.push(ty, Op::Tuple(items));
-        let global = s.program.globals.push(Global { name: "g".into(), ty });
+        let global = s.program.globals.push(Global { name: "g".into(), ty, address: None });
         s.push(TypeId::UNIT, Op::SetGlobal(global, tuple));
         let tuple = s.push(ty, Op::Global(global));
         let item = s.push(TypeId::BIG, Op::Item(tuple, 299));

@@ -66,8 +66,11 @@ impl Generator {
                 this.functions.push(function);
                 scope = this.statements(s, &scope, 3);
                 let value = this.any(s, &scope, 2);
-                let global =
-                    s.program.globals.push(Global { name: "g".into(), ty: s.builder.type_of(value) });
+                let global = s.program.globals.push(Global {
+                    name: "g".into(),
+                    ty: s.builder.type_of(value),
+                    address: None,
+                });
                 s.push(TypeId::UNIT, Op::SetGlobal(global, value));
                 this.globals.push(global);
                 scope.push(this.call(s, &scope, function, 1));

@@ -25,8 +25,14 @@ pub fn program(write: impl FnOnce(&mut Script)) -> Program {
     let excerpt = "let y = f(x)".into();
     let site = Site { file: "main.vec3".into(), line: 7, column: 9, width: 4, excerpt, excerpt_offset: 8 };
     let (types, functions, globals) = (Types::default(), Table::default(), Table::default());
-    let program =
-        Program { types, functions, globals, sites: [site].into_iter().collect(), main: FuncId::new(0) };
+    let program = Program {
+        types,
+        functions,
+        globals,
+        sites: [site].into_iter().collect(),
+        main: FuncId::new(0),
+        is_entry: false,
+    };
     let mut script = Script { program, builder: Builder::default() };
     script.function(&[], TypeId::UNIT, |script, _, _| {
         write(script);

@@ -13,7 +13,8 @@ impl Checker<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) {
         for statement in statements {
             match statement {
-                Statement::Expr(expr) | Statement::Show(expr) => {
+                Statement::Announce(_) => {}
+                Statement::Expr(expr) | Statement::Show { value: expr, .. } => {
                     self.infer(expr, None);
                 }
                 Statement::Destructure { pattern, value } => {
@@ -37,7 +38,7 @@ impl Checker<'_> {
         }
     }
 
-    fn definition(&mut self, definition: &Definition) {
+    pub(super) fn definition(&mut self, definition: &Definition) {
         let start = self.solver.start_definition();
         let own_effect = self.solver.grade(GradeKind::Effect);
         let outer_effect = mem::replace(&mut self.effect, own_effect);
@@ -61,10 +62,7 @@ impl Checker<'_> {
     /// A generic value is computed once for each type that it is used at, which nobody can tell
     /// if it is pure. The library's values are all generic, so that unused ones cost nothing.
     fn can_be_generic(&self, member: &Member, ty: Ty, start: Start, is_pure: impl Fn() -> bool) -> bool {
-        let binding = &self.program.bindings[member.binding];
-        if matches!(member.value.kind, ExprKind::Lambda(_))
-            || binding.is_top_level && self.is_library(binding.name.span)
-        {
+        if matches!(member.value.kind, ExprKind::Lambda(_)) || self.program.is_dormant(member.binding) {
             return true;
         }
         let is_open = self.solver.has_own_unknown(ty, start);

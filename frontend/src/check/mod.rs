@@ -75,6 +75,12 @@ pub fn check<'a>(program: &'a Program, sources: &'a Sources) -> Checker<'a> {
         generic: FxHashSet::default(),
         diagnostics: Vec::new(),
     };
+    let reached = program.reached();
+    for (binding, kept) in reached.kept {
+        let ty = checker.solver.settled(&kept.ty, kept.is_impure);
+        checker.bind(binding, ty);
+    }
+    reached.definitions.into_iter().for_each(|definition| checker.definition(definition));
     checker.statements(&program.statements);
     checker.report_length_faults();
     checker
@@ -109,6 +115,15 @@ impl Checker<'_> {
     pub fn show_binding(&self, binding: BindingId) -> Option<String> {
         let entry = self.frames[FrameId::ROOT].bindings.get(&binding)?;
         Some(self.solver.show(entry.ty, &mut Names::default()))
+    }
+
+    /// The type of an expression of the first check, as the user would write it.
+    pub fn show_node(&self, node: NodeId) -> String {
+        self.solver.show(self.frames[FrameId::ROOT].types[&node], &mut Names::default())
+    }
+
+    pub fn may_be_impure(&self, binding: BindingId) -> bool {
+        self.solver.may_be_impure(self.frames[FrameId::ROOT].bindings[&binding].ty)
     }
 
     fn is_first_check(&self) -> bool {

@@ -40,6 +40,8 @@ pub(super) enum Source {
 #[derive(Clone)]
 pub(super) enum Place<'a> {
     Slot(SlotId, Concrete),
+    /// Set by an earlier entry of the session.
+    Kept(GlobalId, Concrete),
     Generic(Generic<'a>),
     /// Inside an instance of a recursive definition, one of its own functions.
     Sibling(&'a Member, Concrete),
@@ -83,12 +85,8 @@ impl<'a> Lowerer<'a> {
         for statement in statements {
             match statement {
                 Statement::Expr(expr) => drop(self.value(expr)),
-                Statement::Show(expr) => {
-                    let value = self.value(expr);
-                    if value.ty != Concrete::unit() {
-                        self.print(&[value]);
-                    }
-                }
+                Statement::Show { value, with_type } => self.show(value, *with_type),
+                Statement::Announce(binding) => self.announce(*binding),
                 Statement::Destructure { pattern, value } => {
                     let value = self.value(value);
                     self.destructure(pattern, value);
@@ -100,7 +98,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn define(&mut self, definition: &'a Definition, member: &'a Member) {
+    pub(super) fn define(&mut self, definition: &'a Definition, member: &'a Member) {
         let context = self.current.context;
         if !self.checker.is_generic(member.binding) {
             let ty = self.checker.type_of_binding(context.frame, member.binding);
@@ -109,7 +107,7 @@ impl<'a> Lowerer<'a> {
         }
         let is_function = matches!(member.value.kind, ExprKind::Lambda(_));
         let marker = (!is_function).then(|| self.marker());
-        if !member.value.is_value() && !self.is_library_export(member.binding) {
+        if !member.value.is_value() && !self.program.is_dormant(member.binding) {
             self.obligatory.push((context.frame, member.binding));
         }
         let generic = Generic { definition, member, owner: self.current.id, marker, context, is_used: false };
@@ -134,6 +132,7 @@ impl<'a> Lowerer<'a> {
         if declared.is_top_level {
             self.slots[slot].marker = Some(self.marker());
             self.slots[slot].is_top_level = true;
+            self.slots[slot].global = self.keep(binding, &value.ty);
         }
         self.places.insert((self.current.context.frame, binding), Place::Slot(slot, value.ty));
     }
@@ -156,9 +155,9 @@ impl<'a> Lowerer<'a> {
                 operand
             }
             _ if slot.is_top_level && self.current.context.is_in_definition => {
-                let global = slot
-                    .global
-                    .get_or_insert_with(|| self.globals.push(Global { name: slot.name.clone(), ty: layout }));
+                let global = slot.global.get_or_insert_with(|| {
+                    self.globals.push(Global { name: slot.name.clone(), ty: layout, address: None })
+                });
                 let op = Op::Global(*global);
                 self.push(layout, op)
             }
@@ -180,6 +179,7 @@ impl<'a> Lowerer<'a> {
             .expect("the checker has seen every binding");
         let (instance, ty) = match self.places[&(home, binding)].clone() {
             Place::Slot(slot, ty) => return Named::Value(Value { operand: self.read_slot(slot), ty }),
+            Place::Kept(global, ty) => return Named::Value(self.push_value(ty, Op::Global(global))),
             Place::Generic(generic) => {
                 let ty = self.type_of(mention);
                 if let Some(value) = self.trivial(&generic.member.value, &ty) {

@@ -2,6 +2,7 @@
 
 use vec3_ir::high::{Op, Operand, Primitive, TypeId, Unary};
 
+use super::write::Style;
 use super::{Lowerer, Value};
 use crate::source::Span;
 use crate::types::{Concrete, Level};
@@ -12,7 +13,7 @@ impl Lowerer<'_> {
         let operand = match (&value.ty, to) {
             (Concrete::List(element, _), Concrete::Text) if **element == Concrete::Char => from,
             (Concrete::List(element, _), Concrete::Text) if **element == Concrete::Never => self.text(""),
-            (_, Concrete::Text) => self.joined_text(&[value], false).operand,
+            (_, Concrete::Text) => self.joined_text(&[value], Style::Plain).operand,
             (Concrete::Text, Concrete::Number(level)) => {
                 use Primitive::*;
                 let parse =

@@ -7,6 +7,7 @@ use vec3_ir::high::{Binary, Call, Callee, Comparison, Exit, Failure, Identity, O
 use super::bindings::Named;
 use super::control::Target;
 use super::emit::direct;
+use super::write::Style;
 use super::{Lowerer, Value};
 use crate::names::tree::{Expr, ExprKind, Lambda, Literal, Name};
 use crate::types::{Concrete, Level};
@@ -33,7 +34,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Literal(literal) => self.literal(literal, wanted),
             ExprKind::Interpolation(parts) => {
                 let parts = self.values(parts);
-                self.joined_text(&parts, false)
+                self.joined_text(&parts, Style::Plain)
             }
             ExprKind::Variable(binding) => match self.named(expr, *binding) {
                 Named::Value(value) => value,

@@ -4,6 +4,7 @@ use vec3_ir::high::{Comparison, Failure, Op, Operand, Primitive, TypeId, Unary};
 use vec3_runtime::Kind;
 
 use super::arithmetic::number;
+use super::write::Style;
 use super::{Lowerer, Value};
 use crate::names::tree::{Arithmetic, Expr, ExprKind, Intrinsic, Ordering, TypeTest};
 use crate::types::{Concrete, Level};
@@ -86,7 +87,7 @@ impl<'a> Lowerer<'a> {
             }
             Intrinsic::Quoted => {
                 let values = self.values(arguments);
-                return self.joined_text(&values, true);
+                return self.joined_text(&values, Style::Brief);
             }
             Intrinsic::Is(test) => Operand::Bool(self.passes(test, &arguments[0])),
             Intrinsic::Like | Intrinsic::RealLike => {

@@ -15,6 +15,7 @@ mod intrinsic;
 mod layout;
 mod lift;
 mod pattern;
+mod session;
 mod widen;
 mod write;
 
@@ -29,9 +30,10 @@ use vec3_ir::high::{
 use vec3_ir::table::{Id, Table};
 
 use self::bindings::{Instance, Place, Request, Slot, SlotId};
+use self::write::Style;
 use crate::check::{Checker, FrameId};
 use crate::diagnostic::Diagnostic;
-use crate::names::tree::{BindingId, DataId, Expr, Program};
+use crate::names::tree::{BindingId, DataId, Expr, Kept, Program};
 use crate::source::{Sources, Span};
 use crate::types::Concrete;
 
@@ -47,7 +49,7 @@ enum Derived {
     Widen(Concrete, Concrete),
     Equal(Concrete),
     Order(Concrete),
-    Write(Concrete),
+    Write(Concrete, Style),
     WholePower,
 }
 
@@ -93,13 +95,19 @@ struct Lowerer<'a> {
     /// Generic values that must be computed even if nothing uses them, since they may fail.
     obligatory: Vec<(FrameId, BindingId)>,
     derived: FxHashMap<Derived, FuncId>,
+    /// Set for an entry of a session.
+    kept: Option<Vec<(BindingId, Kept)>>,
 }
+
+/// An entry of a session, with the values that it leaves for later ones.
+pub type Lowered = (high::Program, Vec<(BindingId, Kept)>);
 
 pub fn lower<'a>(
     program: &'a Program,
     sources: &'a Sources,
     checker: Checker<'a>,
-) -> Result<high::Program, Vec<Diagnostic>> {
+    is_entry: bool,
+) -> Result<Lowered, Vec<Diagnostic>> {
     let main = FuncId::new(0);
     let context =
         Context { frame: FrameId::ROOT, caller: None, first_use: Span::default(), is_in_definition: false };
@@ -120,14 +128,17 @@ pub fn lower<'a>(
         requests: VecDeque::new(),
         obligatory: Vec::new(),
         derived: FxHashMap::default(),
+        kept: is_entry.then(Vec::new),
     };
     lowerer.build(main, "main".into(), Identity::Named, TypeId::UNIT, context, |this| {
+        this.recall(program.reached());
         this.statements(&program.statements);
         Exit::Return(Operand::Unit)
     });
     lowerer.build_instances()?;
-    let Lowerer { types, functions, globals, sites, slots, .. } = lowerer;
-    Ok(high::Program { types, functions: lift::lift(functions, slots), globals, sites, main })
+    let Lowerer { types, functions, globals, sites, slots, kept, .. } = lowerer;
+    let functions = lift::lift(functions, slots);
+    Ok((high::Program { types, functions, globals, sites, main, is_entry }, kept.unwrap_or_default()))
 }
 
 impl Lowerer<'_> {
@@ -157,7 +168,7 @@ impl Lowerer<'_> {
             Derived::Widen(..) => ("widen", Identity::Named),
             Derived::Equal(_) => ("equal", Identity::Named),
             Derived::Order(_) => ("order", Identity::Named),
-            Derived::Write(_) => ("write", Identity::Named),
+            Derived::Write(..) => ("write", Identity::Named),
             Derived::WholePower => ("power", Identity::Named),
         };
         let id = self.functions.push(None);

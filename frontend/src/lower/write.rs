@@ -6,6 +6,19 @@ use super::emit::direct;
 use super::{Derived, Lowerer, Value};
 use crate::types::Concrete;
 
+/// How many elements of a list the brief style shows.
+const BRIEF_ELEMENTS: Operand = Operand::Int(50);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Style {
+    /// As `print` does.
+    Plain,
+    /// With the quotes that text has inside a compound.
+    Quoted,
+    /// Quoted, and with long lists cut short.
+    Brief,
+}
+
 impl Lowerer<'_> {
     pub(super) fn print(&mut self, values: &[Value]) {
         let mut writer = self.primitive(Primitive::WriterNew, []);
@@ -13,17 +26,17 @@ impl Lowerer<'_> {
             if index > 0 {
                 writer = self.write_plain(writer, " ");
             }
-            writer = self.write(writer, value, false);
+            writer = self.write(writer, value, Style::Plain);
         }
         self.primitive(Primitive::PrintLine, [writer]);
     }
 
-    pub(super) fn joined_text(&mut self, values: &[Value], is_quoted: bool) -> Value {
-        if let ([text @ Value { ty: Concrete::Text, .. }], false) = (values, is_quoted) {
+    pub(super) fn joined_text(&mut self, values: &[Value], style: Style) -> Value {
+        if let ([text @ Value { ty: Concrete::Text, .. }], Style::Plain) = (values, style) {
             return text.clone();
         }
         let start = self.primitive(Primitive::WriterNew, []);
-        let writer = values.iter().fold(start, |writer, value| self.write(writer, value, is_quoted));
+        let writer = values.iter().fold(start, |writer, value| self.write(writer, value, style));
         Value { operand: self.primitive(Primitive::WriterText, [writer]), ty: Concrete::Text }
     }
 
@@ -36,22 +49,23 @@ impl Lowerer<'_> {
         self.primitive(Primitive::WriteText, [writer, text])
     }
 
-    fn write(&mut self, writer: Operand, value: &Value, is_quoted: bool) -> Operand {
+    fn write(&mut self, writer: Operand, value: &Value, style: Style) -> Operand {
         use Primitive::*;
         let primitive = match &value.ty {
             Concrete::Never => return writer,
             Concrete::Number(level) => {
                 [WriteInt, WriteBig, WriteRational, WriteFloat, WriteComplex][*level as usize]
             }
-            Concrete::Char if is_quoted => WriteQuotedChar,
-            Concrete::Text if is_quoted => WriteQuotedText,
+            Concrete::Char if style != Style::Plain => WriteQuotedChar,
+            Concrete::Text if style != Style::Plain => WriteQuotedText,
             Concrete::Char => WriteChar,
             Concrete::Text => WriteText,
             ty => {
-                let function = self.derive(Derived::Write(ty.clone()), TypeId::WRITER, |this| {
+                let inner = if style == Style::Plain { Style::Quoted } else { style };
+                let function = self.derive(Derived::Write(ty.clone(), inner), TypeId::WRITER, |this| {
                     let (writer, value) =
                         (this.current.builder.parameter(TypeId::WRITER), this.parameter(ty));
-                    this.write_compound(writer, &value)
+                    this.write_compound(writer, &value, inner)
                 });
                 return self.push(TypeId::WRITER, Op::Call(direct(function, vec![writer, value.operand])));
             }
@@ -59,21 +73,13 @@ impl Lowerer<'_> {
         self.primitive(primitive, [writer, value.operand])
     }
 
-    fn write_compound(&mut self, writer: Operand, value: &Value) -> Exit {
+    fn write_compound(&mut self, writer: Operand, value: &Value, style: Style) -> Exit {
         match &value.ty {
             Concrete::Bool => {
                 let word = |text| move |this: &mut Self| Exit::Return(this.write_plain(writer, text));
                 self.branch(value.operand, word("true"), word("false"))
             }
-            Concrete::List(..) => {
-                let writer = self.write_plain(writer, "[");
-                let writer = self.fold_list(value, writer, |this, index, element, writer| {
-                    let is_later = this.compare(Comparison::NotEqual, index, Operand::Int(0));
-                    let writer = this.update_if(is_later, writer, |this| this.write_plain(writer, ", "));
-                    this.write(writer, &element, true)
-                });
-                Exit::Return(self.write_plain(writer, "]"))
-            }
+            Concrete::List(..) => self.write_list(writer, value, style),
             Concrete::Function(_) => {
                 let name = self.push(TypeId::TEXT, Op::FunctionName(value.operand));
                 let (writer, length) = (self.write_plain(writer, "<function"), self.length(name));
@@ -87,16 +93,22 @@ impl Lowerer<'_> {
                 if fields.is_empty() {
                     return Exit::Return(this.write_plain(writer, name));
                 }
-                this.write_row(writer, &format!("{name}("), &fields, |_| String::new(), ")")
+                this.write_row(writer, style, &format!("{name}("), &fields, |_| String::new(), ")")
             }),
             ty => {
                 let items: Vec<_> = (0..ty.parts().len()).map(|index| self.item(value, index)).collect();
                 match ty {
-                    Concrete::Record(names, _) => {
-                        self.write_row(writer, "{", &items, |index| format!("{} = ", names[index]), "}")
-                    }
+                    Concrete::Record(names, _) => self.write_row(
+                        writer,
+                        style,
+                        "{",
+                        &items,
+                        |index| format!("{} = ", names[index]),
+                        "}",
+                    ),
                     _ => self.write_row(
                         writer,
+                        style,
                         "(",
                         &items,
                         |_| String::new(),
@@ -107,9 +119,36 @@ impl Lowerer<'_> {
         }
     }
 
+    fn write_list(&mut self, writer: Operand, list: &Value, style: Style) -> Exit {
+        let (mut shown, mut cut) = (list.clone(), None);
+        if style == Style::Brief {
+            let length = self.length(list.operand);
+            let is_long = self.compare(Comparison::Less, BRIEF_ELEMENTS, length);
+            let count = self.update_if(is_long, length, |_| BRIEF_ELEMENTS);
+            shown =
+                self.push_value(shown.ty, Op::Slice { list: list.operand, start: Operand::Int(0), count });
+            cut = Some((is_long, length));
+        }
+        let writer = self.write_plain(writer, "[");
+        let mut writer = self.fold_list(&shown, writer, |this, index, element, writer| {
+            let is_later = this.compare(Comparison::NotEqual, index, Operand::Int(0));
+            let writer = this.update_if(is_later, writer, |this| this.write_plain(writer, ", "));
+            this.write(writer, &element, style)
+        });
+        if let Some((is_long, length)) = cut {
+            writer = self.update_if(is_long, writer, |this| {
+                let writer = this.write_plain(writer, ", … ");
+                let writer = this.primitive(Primitive::WriteInt, [writer, length]);
+                this.write_plain(writer, " in all")
+            });
+        }
+        Exit::Return(self.write_plain(writer, "]"))
+    }
+
     fn write_row(
         &mut self,
         mut writer: Operand,
+        style: Style,
         open: &str,
         items: &[Value],
         label: impl Fn(usize) -> String,
@@ -118,7 +157,7 @@ impl Lowerer<'_> {
         for (index, item) in items.iter().enumerate() {
             writer = self
                 .write_plain(writer, &format!("{}{}", if index == 0 { open } else { ", " }, label(index)));
-            writer = self.write(writer, item, true);
+            writer = self.write(writer, item, style);
         }
         Exit::Return(
             self.write_plain(writer, &format!("{}{close}", if items.is_empty() { open } else { "" })),

@@ -20,53 +20,124 @@ use std::mem;
 use rustc_hash::{FxHashMap, FxHashSet};
 use vec3_ir::table::Table;
 
+pub use self::scope::Mark;
 use self::scope::{Exports, Key, Meaning, Namespace, Scope};
 use self::tree::{Binding, BindingId, Expr, ExprKind, IfForm, Name, NodeId, Program, Statement, Symbol};
 use crate::diagnostic::Diagnostic;
 use crate::modules::{Library, Modules};
 use crate::source::{Sources, Span};
-use crate::syntax::ast::{ModuleId, Notation};
+use crate::syntax::ast::{self, ModuleId, Notation, StatementKind};
 
-/// With `print_last`, the main module prints its last value unless that is `()`.
-pub fn resolve(
-    modules: &Modules,
-    sources: &Sources,
-    library: &Library,
-    print_last: bool,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Program {
-    let mut resolver = Resolver {
-        modules,
-        sources,
-        library,
-        diagnostics,
-        program: Program::default(),
-        nodes: Table::default(),
-        prelude: built_in_operators(),
-        exports: FxHashMap::default(),
-        module: ModuleState::default(),
-        functions: FxHashMap::default(),
-        measuring: FxHashSet::default(),
-        measurements: 0,
-        references: Vec::new(),
-    };
-    for &module in &modules.prelude {
-        resolver.run_module(module);
-        resolver.prelude.extend(resolver.exports[&module].clone());
+/// What the main module says of its own results.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Echo {
+    Nothing,
+    /// Prints its last value unless that is `()`.
+    LastValue,
+    /// Prints its last value, and each name that it defines, with their types.
+    Everything,
+}
+
+/// All that has been resolved so far. Each main module goes on in the scope that the last one left.
+#[derive(Default)]
+pub struct Resolution {
+    pub program: Program,
+    nodes: Table<NodeId, ()>,
+    prelude: Exports,
+    exports: FxHashMap<ModuleId, Exports>,
+    main_scope: Scope,
+    functions: FxHashMap<BindingId, usize>,
+    measuring: FxHashSet<BindingId>,
+}
+
+/// The texts that are being resolved.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub modules: &'a Modules,
+    pub sources: &'a Sources,
+    pub library: &'a Library,
+}
+
+impl Resolution {
+    fn resolver<'a>(&'a mut self, input: Input<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Resolver<'a> {
+        let Input { modules, sources, library } = input;
+        let Resolution { program, nodes, prelude, exports, functions, measuring, .. } = self;
+        let (module, measurements, references) = Default::default();
+        Resolver {
+            modules,
+            sources,
+            library,
+            diagnostics,
+            program,
+            nodes,
+            prelude,
+            exports,
+            module,
+            functions,
+            measuring,
+            measurements,
+            references,
+        }
     }
-    resolver.run_module(modules.main);
-    let ends_in_value = modules
-        .get(modules.main)
-        .statements
-        .last()
-        .is_some_and(|last| matches!(last.kind, crate::syntax::ast::StatementKind::Expr(_)));
-    if print_last
-        && ends_in_value
-        && let Some(Statement::Expr(value)) = resolver.program.statements.pop()
-    {
-        resolver.program.statements.push(Statement::Show(value));
+
+    pub fn resolve_prelude(&mut self, input: Input, diagnostics: &mut Vec<Diagnostic>) {
+        self.prelude = built_in_operators();
+        let mut resolver = self.resolver(input, diagnostics);
+        for &module in &input.modules.prelude {
+            resolver.run_module(module);
+            resolver.prelude.extend(resolver.exports[&module].clone());
+        }
     }
-    resolver.program
+
+    /// Replaces the program's statements by those of `main` and of the modules that it runs first.
+    pub fn resolve_main(
+        &mut self,
+        input: Input,
+        main: ModuleId,
+        echo: Echo,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        let scope = mem::take(&mut self.main_scope);
+        let mut resolver = self.resolver(input, diagnostics);
+        resolver.module.scope = scope;
+        resolver.program.statements.clear();
+        let statements = &input.modules.get(main).statements;
+        for statement in statements {
+            let first = resolver.program.bindings.next_id();
+            resolver.top_level(statement);
+            if echo == Echo::Everything && !matches!(statement.kind, StatementKind::Import { .. }) {
+                let defined = resolver.program.bindings.ids_from(first);
+                let own: Vec<_> =
+                    defined.filter(|&binding| resolver.program.bindings[binding].is_top_level).collect();
+                resolver.program.statements.extend(own.into_iter().map(Statement::Announce));
+            }
+        }
+        if echo != Echo::Nothing
+            && statements.last().is_some_and(|last| matches!(last.kind, StatementKind::Expr(_)))
+            && let Some(Statement::Expr(value)) = resolver.program.statements.pop()
+        {
+            resolver.program.statements.push(Statement::Show { value, with_type: echo == Echo::Everything });
+        }
+        resolver.program.mentions = resolver.references;
+        self.main_scope = resolver.module.scope;
+    }
+
+    pub fn mark(&self) -> Mark {
+        self.main_scope.mark()
+    }
+
+    /// Undoes a main module, and forgets the modules from `first_module` on.
+    pub fn restore(&mut self, mark: Mark, first_module: usize) {
+        self.main_scope.restore(mark);
+        self.exports.retain(|module, _| module.0 < first_module);
+    }
+
+    /// The names that a main module can use, without operators.
+    pub fn visible_names(&self) -> impl Iterator<Item = &str> {
+        let keys = self.main_scope.keys().chain(self.prelude.keys());
+        let names = keys.filter(|key| !matches!(key.0, Namespace::Operator(_))).map(|key| &*key.1);
+        names.chain(annotation::BUILT_IN.iter().map(|(name, _)| *name))
+    }
 }
 
 fn built_in_operators() -> Exports {
@@ -87,16 +158,16 @@ struct Resolver<'a> {
     sources: &'a Sources,
     library: &'a Library,
     diagnostics: &'a mut Vec<Diagnostic>,
-    program: Program,
-    nodes: Table<NodeId, ()>,
-    prelude: Exports,
+    program: &'a mut Program,
+    nodes: &'a mut Table<NodeId, ()>,
+    prelude: &'a mut Exports,
     /// For each module that has run.
-    exports: FxHashMap<ModuleId, Exports>,
+    exports: &'a mut FxHashMap<ModuleId, Exports>,
     module: ModuleState,
     /// The bindings whose value is a lambda, with its number of parameters.
-    functions: FxHashMap<BindingId, usize>,
+    functions: &'a mut FxHashMap<BindingId, usize>,
     /// The bindings whose value may depend on the length of a list.
-    measuring: FxHashSet<BindingId>,
+    measuring: &'a mut FxHashSet<BindingId>,
     /// Grows at each mention of a length.
     measurements: usize,
     /// Every variable mentioned so far, in order.
@@ -125,14 +196,29 @@ impl Resolver<'_> {
         let module = self.modules.get(id);
         let is_library = self.sources.file(module.file).is_library;
         let importer = mem::replace(&mut self.module, ModuleState { is_library, ..ModuleState::default() });
-        for statement in &module.statements {
-            let mut resolved = Vec::new();
-            self.statement(statement, &mut resolved);
-            self.program.statements.append(&mut resolved);
-            self.module.type_variables.clear();
-        }
+        module.statements.iter().for_each(|statement| self.top_level(statement));
         let finished = mem::replace(&mut self.module, importer);
         self.exports.insert(id, finished.exports);
+    }
+
+    /// The library's definitions are put aside, so that only those that are reached cost anything.
+    fn top_level(&mut self, statement: &ast::Statement) {
+        let first_reference = self.references.len();
+        let mut resolved = Vec::new();
+        self.statement(statement, &mut resolved);
+        self.module.type_variables.clear();
+        for mut statement in resolved {
+            if let Statement::Define(definition) = &mut statement {
+                definition.mentions = self.references[first_reference..].into();
+            }
+            match statement {
+                Statement::Define(definition) if self.module.is_library => self.program.put_aside(definition),
+                _ => self.program.statements.push(statement),
+            }
+        }
+        if self.module.is_library {
+            self.references.truncate(first_reference);
+        }
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {

@@ -45,10 +45,10 @@ impl Resolver<'_> {
 
     fn destructure(&mut self, pattern: &ast::Pattern, value: &ast::Expr) -> Statement {
         let (value, measures) = self.measured(|this| this.expr(value));
-        let first = self.program.bindings.len();
+        let first = self.program.bindings.next_id();
         let pattern = self.pattern(pattern);
         if measures {
-            self.measuring.extend(self.program.bindings.ids().skip(first));
+            self.measuring.extend(self.program.bindings.ids_from(first));
         }
         Statement::Destructure { pattern, value }
     }
@@ -84,7 +84,7 @@ impl Resolver<'_> {
         let meaning = alias.or_else(|| self.overloaded(&key, binding)).unwrap_or(Meaning::Variable(binding));
         self.define(key, meaning);
         let members = vec![Member { binding, annotation, value }];
-        Some(Statement::Define(Definition { members, is_recursive: false, type_variables }))
+        Some(Statement::Define(Definition { members, type_variables, ..Definition::default() }))
     }
 
     /// A second name for a function is the function itself, so calls stay direct.
@@ -143,7 +143,7 @@ impl Resolver<'_> {
 
         for component in components(&callees) {
             let is_recursive = component.len() > 1 || callees[component[0]].contains(&component[0]);
-            let mut definition = Definition { members: Vec::new(), is_recursive, type_variables: Vec::new() };
+            let mut definition = Definition { is_recursive, ..Definition::default() };
             for (mut member, type_variables) in component.iter().filter_map(|&index| members[index].take()) {
                 if is_recursive && !matches!(member.value.kind, ExprKind::Lambda(_)) {
                     let name = &self.program.bindings[member.binding].name;

@@ -1,14 +1,17 @@
 //! The resolved tree: one program, all its modules joined, with every name tied to its meaning.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use vec3_ir::id;
 use vec3_ir::table::Table;
+use vec3_runtime::Storage;
 
 pub use super::intrinsic::{Arithmetic, Intrinsic, Ordering, TypeTest};
 use crate::source::Span;
 pub use crate::syntax::ast::{Literal, Name, Symbol};
-use crate::types::Level;
+use crate::types::{Concrete, Level};
 
 id!(
     /// A variable, or a type variable of an annotation.
@@ -26,13 +29,48 @@ id!(
 pub struct Program {
     pub bindings: Table<BindingId, Binding>,
     pub data: Table<DataId, DataType>,
+    /// What is to run now.
     pub statements: Vec<Statement>,
+    /// The variables that `statements` mention.
+    pub mentions: Vec<BindingId>,
+    /// The generic definitions of the library and of a session's earlier entries, each after those
+    /// that it mentions.
+    dormant: Vec<Definition>,
+    dormant_places: FxHashMap<BindingId, usize>,
+    /// The other values of a session's earlier entries.
+    pub kept: FxHashMap<BindingId, Kept>,
+}
+
+/// A value that outlives the program that computed it.
+pub struct Kept {
+    pub ty: Concrete,
+    /// Whether a function in it may be impure.
+    pub is_impure: bool,
+    pub storage: Storage,
+}
+
+/// What the statements need of the past.
+pub struct Reached<'a> {
+    pub definitions: Vec<&'a Definition>,
+    pub kept: Vec<(BindingId, &'a Kept)>,
 }
 
 pub struct Binding {
     pub name: Name,
     /// Bound by a statement of a module itself, so once in a run.
     pub is_top_level: bool,
+}
+
+impl Binding {
+    /// With the brackets that an operator has in a `let`.
+    pub fn shown_name(&self) -> String {
+        let text = &self.name.text;
+        if text.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            text.to_string()
+        } else {
+            format!("({text})")
+        }
+    }
 }
 
 pub struct DataType {
@@ -55,6 +93,29 @@ pub struct Constructor {
 }
 
 impl Program {
+    pub fn put_aside(&mut self, definition: Definition) {
+        self.dormant_places
+            .extend(definition.members.iter().map(|member| (member.binding, self.dormant.len())));
+        self.dormant.push(definition);
+    }
+
+    pub fn is_dormant(&self, binding: BindingId) -> bool {
+        self.dormant_places.contains_key(&binding)
+    }
+
+    pub fn reached(&self) -> Reached<'_> {
+        let (mut places, mut kept) = (BTreeSet::new(), BTreeMap::new());
+        let mut pending = self.mentions.clone();
+        while let Some(binding) = pending.pop() {
+            kept.extend(self.kept.get(&binding).map(|value| (binding, value)));
+            if let Some(&place) = self.dormant_places.get(&binding).filter(|&&place| places.insert(place)) {
+                pending.extend(self.dormant[place].mentions.iter());
+            }
+        }
+        let definitions = places.into_iter().map(|place| &self.dormant[place]).collect();
+        Reached { definitions, kept: kept.into_iter().collect() }
+    }
+
     pub fn variant(&self, constructor: Constructor) -> &Variant {
         &self.data[constructor.data].variants[constructor.variant]
     }
@@ -101,7 +162,12 @@ impl Annotation {
 pub enum Statement {
     Expr(Expr),
     /// Prints the value unless it is `()`.
-    Show(Expr),
+    Show {
+        value: Expr,
+        with_type: bool,
+    },
+    /// Prints a name that has just been defined, with its type and its value.
+    Announce(BindingId),
     /// A `let` that takes its value apart, which is never generic.
     Destructure {
         pattern: Pattern,
@@ -111,11 +177,14 @@ pub enum Statement {
 }
 
 /// One named value, or functions that call each other.
+#[derive(Default)]
 pub struct Definition {
     pub members: Vec<Member>,
     pub is_recursive: bool,
     /// The type variables that its annotations introduce.
     pub type_variables: Vec<BindingId>,
+    /// At the top level, the variables that it mentions.
+    pub mentions: Box<[BindingId]>,
 }
 
 pub struct Member {

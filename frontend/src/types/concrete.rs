@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{GradeKind, Head, Level, Solver, Ty};
+use super::{Grade, GradeKind, Head, Level, Solver, Ty};
 use crate::names::tree::{Annotation, DataId, Symbol};
 
 /// A longer length is kept only where an annotation asks for it: each one costs an instance of
@@ -90,7 +90,9 @@ impl Solver<'_> {
         };
         let parts = || shape.parts.iter().map(|&part| self.concrete(part)).collect();
         match &shape.head {
-            Head::Error | Head::ListKind | Head::TextKind | Head::NoMoreFields => Concrete::Never,
+            Head::Error | Head::Never | Head::ListKind | Head::TextKind | Head::NoMoreFields => {
+                Concrete::Never
+            }
             Head::Number => Concrete::Number(self.level_of(shape.grade)),
             Head::Bool => Concrete::Bool,
             Head::Char => Concrete::Char,
@@ -113,29 +115,59 @@ impl Solver<'_> {
         }
     }
 
+    /// Whether calling a function in a value of this type may have an effect.
+    pub fn may_be_impure(&self, ty: Ty) -> bool {
+        self.contains(ty, &mut |part| {
+            self.shape(part).is_some_and(|shape| match shape.head {
+                Head::Function(count)
+                    if shape.parts[..count].iter().any(|&taken| self.holds_function(taken)) =>
+                {
+                    true
+                }
+                Head::Function(_) | Head::Data(_) => self.grades[shape.grade].value > 0,
+                _ => false,
+            })
+        })
+    }
+
     /// A type whose levels and lengths cannot move.
     pub fn fixed(&mut self, concrete: &Concrete) -> Ty {
-        let parts: Vec<_> = concrete.parts().iter().map(|part| self.fixed(part)).collect();
-        match concrete {
-            Concrete::Never => self.fresh(),
-            Concrete::Number(level) => Ty::number(*level),
-            Concrete::Bool => Ty::BOOL,
-            Concrete::Char => Ty::CHAR,
-            Concrete::Text => Ty::TEXT,
+        self.import(concrete, Grade::NONE, None)
+    }
+
+    /// The type of a value whose code exists already: a function in it that takes `never` can be
+    /// given nothing else.
+    pub fn settled(&mut self, concrete: &Concrete, is_impure: bool) -> Ty {
+        self.import(concrete, if is_impure { Grade::IMPURE } else { Grade::NONE }, Some(false))
+    }
+
+    /// `in_function` is set for a settled type.
+    fn import(&mut self, concrete: &Concrete, least_effect: Grade, in_function: Option<bool>) -> Ty {
+        let holds_code = match concrete {
+            Concrete::Data(data, _) => self.data[*data].holds_functions,
+            other => matches!(other, Concrete::Function(_)),
+        };
+        let inside = in_function.map(|outer| outer || holds_code);
+        let parts: Vec<_> =
+            concrete.parts().iter().map(|part| self.import(part, least_effect, inside)).collect();
+        let head = match concrete {
+            Concrete::Never if in_function == Some(true) => return self.make(Head::Never, [], Grade::NONE),
+            Concrete::Never => return self.fresh(),
+            Concrete::Number(level) => return Ty::number(*level),
+            Concrete::Bool => return Ty::BOOL,
+            Concrete::Char => return Ty::CHAR,
+            Concrete::Text => return Ty::TEXT,
             Concrete::List(_, length) => {
                 let length = self.declared_length(*length);
-                self.list(parts[0], length)
+                return self.list(parts[0], length);
             }
-            Concrete::Tuple(_) => self.tuple(parts),
-            Concrete::Record(names, _) => self.record(names.clone(), parts, Ty::NO_MORE_FIELDS),
-            Concrete::Function(_) => {
-                let effect = self.grade(GradeKind::Effect);
-                self.make(Head::Function(parts.len() - 1), parts, effect)
-            }
-            Concrete::Data(data, _) => {
-                let effect = self.grade(GradeKind::Effect);
-                self.make(Head::Data(*data), parts, effect)
-            }
-        }
+            Concrete::Tuple(_) => return self.tuple(parts),
+            Concrete::Record(names, _) => return self.record(names.clone(), parts, Ty::NO_MORE_FIELDS),
+            Concrete::Function(_) => Head::Function(parts.len() - 1),
+            Concrete::Data(data, _) => Head::Data(*data),
+        };
+        let effect = self.grade(GradeKind::Effect);
+        self.raise(least_effect, effect).expect("a new effect has no limit");
+        self.make(head, parts, effect)
     }
 }

@@ -65,6 +65,8 @@ impl Ty {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Head {
     Error,
+    /// What a function that is compiled already was never given.
+    Never,
     /// Graded by its level.
     Number,
     Bool,

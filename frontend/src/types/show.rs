@@ -92,6 +92,7 @@ impl Printer<'_, '_> {
         match &shape.head {
             Head::Error | Head::NoMoreFields => self.text.push('_'),
             Head::Number => self.level(shape.grade, is_input),
+            Head::Never => self.text.push_str("never"),
             Head::Bool => self.text.push_str("bool"),
             Head::Char => self.text.push_str("char"),
             Head::ListKind => self.text.push_str("list"),
@@ -149,6 +150,9 @@ impl Printer<'_, '_> {
         let unknown = self.solver.unknown(ty);
         if let Some(tensor) = unknown.tensor {
             return self.level(tensor.level, is_input);
+        }
+        if let Some(item) = unknown.items.first() {
+            return self.row("[", &[item.ty], "]", |this, &item| this.ty(item, is_input));
         }
         if self.limit == usize::MAX {
             return self.text.push_str("never");

@@ -61,6 +61,9 @@ pub struct Program {
     pub sites: Table<SiteId, Site>,
     /// Takes nothing, returns `()`, and is never called by the program.
     pub main: FuncId,
+    /// One entry of a session. Its closures may be called after it has ended, and it can be
+    /// interrupted.
+    pub is_entry: bool,
 }
 
 /// A top-level value that functions use. `main` sets it once, outside any loop, before it is read.
@@ -68,6 +71,8 @@ pub struct Program {
 pub struct Global {
     pub name: Rc<str>,
     pub ty: TypeId,
+    /// In a session, the storage that it shares with other entries, one of which may have set it.
+    pub address: Option<usize>,
 }
 
 /// A place in the user's code that a run-time error can blame.

@@ -46,9 +46,9 @@ id!(ValueId, "v");
 
 /// Lowers what `main` reaches, and puts in the reference counts.
 pub fn lower(program: &high::Program, optimise: bool) -> Program {
-    let mut program = lower::program(program);
-    passes::run(&mut program, optimise);
-    program
+    let mut lowered = lower::program(program);
+    passes::run(&mut lowered, optimise, program.is_entry);
+    lowered
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +72,8 @@ pub struct Function {
     /// Whether it is called once in a run, so that only its loops need be fast. Only such a function
     /// sees a global change.
     pub runs_once: bool,
+    /// Whether another thread may raise the stack's limit while it runs.
+    pub is_interruptible: bool,
     /// The address of the string that a stack overflow calls it by.
     pub name_string: Operand,
     pub values: Table<ValueId, Value>,

@@ -24,7 +24,8 @@ pub fn run(program: &mut Program) -> bool {
     }
     let graph = CallGraph::new(program);
     let constants = constants(&program.functions[program.main]);
-    let mut is_read: Table<GlobalId, bool> = program.globals.values().map(|_| false).collect();
+    let mut is_read: Table<GlobalId, bool> =
+        program.globals.values().map(|global| global.address.is_some()).collect();
     let mut changed = Vec::new();
     for id in graph.bottom_up() {
         let function = &mut program.functions[id];

@@ -158,7 +158,14 @@ fn program(main: impl FnOnce(&mut Writer, Operand) -> Operand) -> Program {
         w.print(result);
         Exit::Return(Unit)
     });
-    Program { types: w.types, functions: w.functions, globals: Table::default(), sites, main }
+    Program {
+        types: w.types,
+        functions: w.functions,
+        globals: Table::default(),
+        sites,
+        main,
+        is_entry: false,
+    }
 }
 
 /// Checks how often each word occurs in the IR.

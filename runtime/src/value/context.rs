@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::mem::offset_of;
 use std::ptr;
+use std::sync::atomic::AtomicUsize;
 
 use corosensei::Yielder;
 
@@ -11,7 +12,7 @@ use crate::layout::{self, MAX_CLASS, MAX_WORDS};
 
 #[repr(C)]
 pub struct Context {
-    pub stack_limit: Cell<usize>,
+    pub stack_limit: AtomicUsize,
     pub results: [Cell<u64>; MAX_WORDS],
     /// For each size in words, a chain of free cells, each starting with the address of the next.
     pub free: [Cell<*mut u8>; MAX_CLASS + 1],
@@ -30,7 +31,7 @@ const _: () = assert!(offset_of!(Context, results) == layout::RESULTS as usize);
 thread_local! {
     pub static CONTEXT: Context = const {
         Context {
-            stack_limit: Cell::new(0),
+            stack_limit: AtomicUsize::new(0),
             results: [const { Cell::new(0) }; MAX_WORDS],
             free: [const { Cell::new(ptr::null_mut()) }; MAX_CLASS + 1],
             fresh: Cell::new(ptr::null_mut()),

@@ -6,11 +6,13 @@
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::Ordering;
 use std::{env, ptr, slice};
 
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 
 use super::context::CONTEXT;
+use super::interrupt::Interruptible;
 use super::system::{self, Stack};
 use crate::failure::{Outcome, Place, Stop};
 use crate::layout::SiteRecord;
@@ -30,7 +32,7 @@ pub unsafe fn run(entry: Entry, arguments: Vec<String>) -> Result<usize, Stop> {
     world::set_arguments(arguments);
     let stack = Stack::new().ok_or_else(|| Stop::error("out of memory: no room for the stack"))?;
     let (context, live) = CONTEXT.with(|context| {
-        context.stack_limit.set(stack.checked_limit());
+        context.stack_limit.store(stack.checked_limit(), Ordering::Relaxed);
         (ptr::from_ref(context).cast(), context.live.get())
     });
     let mut program = Coroutine::with_stack(stack, move |way_out: &Yielder<(), Stop>, ()| {
@@ -38,7 +40,9 @@ pub unsafe fn run(entry: Entry, arguments: Vec<String>) -> Result<usize, Stop> {
         // SAFETY: the caller's promise.
         unsafe { entry(context) }
     });
+    let interruptible = Interruptible::new();
     let ending = program.resume(());
+    drop(interruptible);
     CONTEXT.with(|context| context.way_out.set(ptr::null()));
     let flushed = output::flush();
     match ending {
@@ -69,6 +73,7 @@ pub unsafe fn run_as_process(entry: Entry, arguments: Vec<String>) -> i32 {
     };
     match stop {
         Stop::Exit(code) => code,
+        Stop::Interrupted => output::INTERRUPTED_CODE,
         Stop::Error(error) => {
             let colour = io::stderr().is_terminal() && env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
             // With standard error closed, the exit code is all that can be said.

@@ -7,6 +7,7 @@ mod context;
 pub mod entry;
 pub mod foreign;
 pub mod heap;
+pub mod interrupt;
 pub mod list;
 pub mod service;
 pub mod system;

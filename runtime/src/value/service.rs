@@ -123,6 +123,10 @@ failures! {
 }
 
 pub unsafe fn fail_stack(name: i64) {
+    if super::interrupt::is_interrupted() {
+        // SAFETY: compiled code is the caller.
+        unsafe { leave(Stop::Interrupted, 0) }
+    }
     // SAFETY: compiled code is the caller, and names a string among its constants.
     unsafe { leave(Stop::stack_overflow(string_at(name as *const u8)), 0) }
 }

@@ -237,7 +237,8 @@ impl<'a> Lexer<'a> {
     fn block_comment(&mut self, start: usize) {
         self.at += 1;
         let Some(length) = self.rest().find("*/") else {
-            let error = self.error(start, "this comment is never closed").help("end it with `*/`");
+            let mut error = self.error(start, "this comment is never closed").help("end it with `*/`");
+            error.wants_more = true;
             self.at = self.text.len();
             return self.reject(start, error);
         };

@@ -93,6 +93,7 @@ impl<'a> Parser<'a> {
             _ => Diagnostic::error(self.span(), format!("expected {wanted}, found {}", self.found())),
         };
         error.help.extend(help);
+        error.wants_more = self.at(TokenKind::End);
         self.fail(error)
     }
 
@@ -181,6 +182,7 @@ impl<'a> Parser<'a> {
             return error;
         }
         let mut error = Diagnostic::error(span, format!("this `{open}` is never closed"));
+        error.wants_more = self.at(TokenKind::End);
         if let Some(thief) = self.misaligned_opener(inside) {
             error =
                 error.related(self.span_of(thief), "by the indentation, this one may be missing its partner");

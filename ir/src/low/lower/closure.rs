@@ -9,11 +9,12 @@ use vec3_runtime::layout::{HEADER_SIZE, VARIANT};
 use super::emit::{Emitter, Words};
 use super::shape::Packing;
 use super::{Lowering, Source, Unit};
-use crate::high::{self, Comparison, Identity};
-use crate::low::{Binary, BlockId, Call, Callee, Cell, Exit, Function, Operand, Type};
+use crate::high::{self, Comparison, Identity, Primitive};
+use crate::low::{Binary, BlockId, Call, Callee, Cell, Exit, Function, Operand, Routine, Type};
 
 const ANONYMOUS: u16 = 0;
 const WRAPPER: u16 = 1;
+const FIRST_NAME: u16 = 2;
 
 /// The names of the functions that closures are made of.
 pub struct Names {
@@ -26,7 +27,8 @@ pub struct Names {
 
 impl Names {
     fn new(program: &high::Program) -> Names {
-        let mut names = Names { numbers: FxHashMap::default(), texts: vec!["".into(); 2], table: None };
+        let mut names =
+            Names { numbers: FxHashMap::default(), texts: vec!["".into(); FIRST_NAME.into()], table: None };
         let mut add = |body: &high::Body| {
             for statement in &body.statements {
                 if let high::Op::Closure { function, .. } = statement.op
@@ -92,6 +94,9 @@ impl Lowering<'_, '_> {
         let number = match function.identity {
             Identity::Anonymous => ANONYMOUS,
             Identity::Wrapper => WRAPPER,
+            Identity::Named if self.unit.program.is_entry => vec3_runtime::register_name(&function.name)
+                .and_then(|number| number.checked_add(FIRST_NAME))
+                .unwrap_or(ANONYMOUS),
             Identity::Named => self.unit.names().numbers.get(&function.name).copied().unwrap_or(ANONYMOUS),
         };
         let packing = Packing::record(&self.unit.cells(function, &function.parameters[..captures.len()]));
@@ -122,6 +127,11 @@ impl Lowering<'_, '_> {
         emit.jump(header, vec![inner]);
 
         emit.current = found;
+        // The closure may come from another entry, so the process keeps the names.
+        if self.unit.program.is_entry {
+            let number = emit.add(number, Operand::Int(-i64::from(FIRST_NAME)));
+            return emit.runtime(Routine::Primitive(Primitive::RegisteredName), vec![number]);
+        }
         let distance = emit.binary(Binary::Multiply, number, Operand::Int(8));
         let address = emit.add(Operand::Data(table), distance);
         let entry = emit.load(Operand::NIL, address, &[(Cell::U32, 0), (Cell::U32, 4)]);

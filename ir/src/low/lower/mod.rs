@@ -114,13 +114,21 @@ impl Unit<'_> {
         (cell, offset as i32)
     }
 
-    fn global(&mut self, global: GlobalId) -> Vec<(Cell, i32)> {
+    /// The address that a global's words are relative to, and those words.
+    fn global(&mut self, global: GlobalId) -> (Operand, Vec<(Cell, i32)>) {
+        let high::Global { ty, address, .. } = self.program.globals[global];
+        let shape = self.shapes.of(ty);
+        if let Some(address) = address {
+            return (
+                Operand::Int(address as i64),
+                shape.cells.iter().copied().zip((0..).step_by(8)).collect(),
+            );
+        }
         if !self.globals.contains_key(&global) {
-            let shape = self.shapes.of(self.program.globals[global].ty);
             let fields = shape.cells.iter().map(|&cell| self.new_global(cell)).collect();
             self.globals.insert(global, fields);
         }
-        self.globals[&global].clone()
+        (Operand::Globals, self.globals[&global].clone())
     }
 
     fn exact(&mut self, digits: &Rc<str>, ty: TypeId) -> (Cell, i32) {
@@ -147,7 +155,9 @@ impl Unit<'_> {
         let offsets =
             self.data.intern(self.global_references.iter().flat_map(|at| at.to_le_bytes()).collect());
         let count = Operand::Int(self.global_references.len() as i64);
-        emit.service(Service::ReleaseGlobals, vec![Operand::Globals, Operand::Data(offsets), count]);
+        if !self.program.is_entry {
+            emit.service(Service::ReleaseGlobals, vec![Operand::Globals, Operand::Data(offsets), count]);
+        }
         emit.end(Exit::Return(Vec::new()));
         emit.finish()
     }

@@ -40,10 +40,14 @@ impl Lowering<'_, '_> {
                 self.emit.push(&types, low::Op::Call(call))
             }
             Op::FunctionName(closure) => self.function_name(closure),
-            Op::Global(global) => self.emit.load(Operand::NIL, Operand::Globals, &self.unit.global(global)),
+            Op::Global(global) => {
+                let (address, fields) = self.unit.global(global);
+                self.emit.load(Operand::NIL, address, &fields)
+            }
             Op::SetGlobal(global, value) => {
                 let words = self.words(value);
-                self.emit.store(Operand::NIL, Operand::Globals, &self.unit.global(global), &words);
+                let (address, fields) = self.unit.global(global);
+                self.emit.store(Operand::NIL, address, &fields, &words);
                 Vec::new()
             }
 

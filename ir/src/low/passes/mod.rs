@@ -14,7 +14,7 @@ mod thread;
 
 use super::{Function, Program};
 
-pub fn run(program: &mut Program, optimise: bool) {
+pub fn run(program: &mut Program, optimise: bool, is_interruptible: bool) {
     for id in program.functions.ids() {
         let function = &mut program.functions[id];
         tidy(function);
@@ -28,7 +28,7 @@ pub fn run(program: &mut Program, optimise: bool) {
                 tidy(function);
             }
         }
-        stack::run(function);
+        stack::run(function, is_interruptible);
     }
     let counted = borrow::run(program);
     let borrowed = program.functions.values().map(|function| function.borrowed.clone()).collect();

@@ -1,0 +1,218 @@
+//! The front end's steps in order, for one main file after another.
+//!
+//! Each entry is checked and lowered as a program of its own, with only what it reaches of the
+//! library and of the entries before it. So the time for an entry does not grow with the session.
+
+use std::mem;
+use std::path::Path;
+
+use vec3_ir::high;
+
+use crate::diagnostic::Diagnostic;
+use crate::modules::{File, Files, Library, Loader, Modules};
+use crate::names::tree::{BindingId, Kept, Statement};
+use crate::names::{Echo, Input, Mark, Resolution};
+use crate::source::{FileId, Sources};
+use crate::syntax::ast::{ModuleId, StatementKind};
+use crate::syntax::{self, ImportTarget, Importer, Operators};
+use crate::{check, lower};
+
+/// What to make of a main file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// Its syntax tree, as text.
+    Tree,
+    /// Each of its top-level names with its type, as text, and the IR.
+    Types,
+    /// The type of its last expression, as text.
+    LastType,
+    Ir,
+    /// The IR of a program that also prints its last value.
+    IrOfEvaluation,
+    /// The IR of a program whose values later entries can use. With `echo` it shows its results.
+    Entry {
+        echo: bool,
+    },
+}
+
+/// What a goal did not ask for, or an error prevented, stays empty.
+#[derive(Default)]
+pub struct Compiled {
+    /// In the order of their places.
+    pub diagnostics: Vec<Diagnostic>,
+    pub listing: String,
+    pub program: Option<high::Program>,
+}
+
+pub struct Session {
+    library: &'static Library,
+    sources: Sources,
+    modules: Modules,
+    names: Resolution,
+    operators: Operators,
+    /// The state that the last accepted entry left: its scope, and the number of modules.
+    accepted: (Mark, usize),
+    pending: Option<Pending>,
+}
+
+/// What the last entry would add to the session.
+struct Pending {
+    main: ModuleId,
+    kept: Vec<(BindingId, Kept)>,
+    generic: Vec<bool>,
+}
+
+struct NoFiles;
+
+impl Files for NoFiles {
+    fn read(&self, _: &Path) -> Result<File, String> {
+        Err("the library imports no files".to_owned())
+    }
+}
+
+impl Session {
+    pub fn new(library: &'static Library) -> Self {
+        let (mut sources, mut modules, mut names) = <(Sources, Modules, Resolution)>::default();
+        let mut loader = Loader::new(library, &NoFiles, &mut sources, &mut modules);
+        loader.load_prelude();
+        let mut diagnostics = loader.diagnostics;
+        names.resolve_prelude(Input { modules: &modules, sources: &sources, library }, &mut diagnostics);
+        if let Some(first) = diagnostics.first() {
+            panic!("the prelude is faulty: {}", crate::render::render(first, &sources, false));
+        }
+        let (operators, accepted) = (modules.operators.clone(), (names.mark(), modules.all().len()));
+        Session { library, sources, modules, names, operators, accepted, pending: None }
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    pub fn into_sources(self) -> Sources {
+        self.sources
+    }
+
+    /// Needs a large stack: a long chain of operators is a deep tree.
+    pub fn compile(&mut self, main: File, files: &dyn Files, goal: Goal) -> Compiled {
+        self.discard();
+        let mut compiled = Compiled::default();
+        self.run_steps(main, files, goal, &mut compiled);
+        compiled.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+        compiled
+    }
+
+    fn run_steps(&mut self, main: File, files: &dyn Files, goal: Goal, compiled: &mut Compiled) {
+        let Compiled { diagnostics, listing, program: ir } = compiled;
+        let has_errors = |diagnostics: &[Diagnostic]| diagnostics.iter().any(Diagnostic::is_error);
+
+        let mut loader = Loader::new(self.library, files, &mut self.sources, &mut self.modules);
+        let main = loader.load_main(main, &self.operators);
+        *diagnostics = loader.diagnostics;
+        // A statement that did not parse is missing, and would set off false errors.
+        if has_errors(diagnostics) {
+            return;
+        }
+        let echo = match goal {
+            Goal::Tree => return *listing = syntax::dump_tree(&self.modules.get(main).statements),
+            Goal::IrOfEvaluation | Goal::LastType => Echo::LastValue,
+            Goal::Entry { echo: true } => Echo::Everything,
+            _ => Echo::Nothing,
+        };
+        let input = Input { modules: &self.modules, sources: &self.sources, library: self.library };
+        self.names.resolve_main(input, main, echo, diagnostics);
+
+        let program = &self.names.program;
+        let mut checker = check::check(program, &self.sources);
+        diagnostics.append(&mut checker.diagnostics);
+        if has_errors(diagnostics) {
+            return;
+        }
+        if let (Goal::LastType, Some(Statement::Show { value, .. })) = (goal, program.statements.last()) {
+            return *listing = checker.show_node(value.id);
+        }
+        if goal == Goal::Types {
+            let file = self.modules.get(main).file;
+            for (id, binding) in
+                program.bindings.iter().filter(|(_, own)| own.is_top_level && own.name.span.file == file)
+            {
+                listing
+                    .extend(checker.show_binding(id).map(|ty| format!("{}: {ty}\n", binding.shown_name())));
+            }
+        }
+
+        let is_generic = |statement: &Statement| matches!(statement, Statement::Define(definition) if checker.is_generic(definition.members[0].binding));
+        let generic = program.statements.iter().map(is_generic).collect();
+        match lower::lower(program, &self.sources, checker, matches!(goal, Goal::Entry { .. })) {
+            Ok((lowered, kept)) => {
+                (*ir, self.pending) = (Some(lowered), Some(Pending { main, kept, generic }))
+            }
+            Err(errors) => diagnostics.extend(errors),
+        }
+    }
+
+    /// Makes the last entry, which has run to its end, a part of the session.
+    pub fn accept(&mut self) {
+        let Some(Pending { main, kept, generic }) = self.pending.take() else { return };
+        let program = &mut self.names.program;
+        program.kept.extend(kept);
+        for (statement, is_generic) in mem::take(&mut program.statements).into_iter().zip(generic) {
+            if let (Statement::Define(definition), true) = (statement, is_generic) {
+                program.put_aside(definition);
+            }
+        }
+        let main = self.modules.get(main);
+        for statement in &main.statements {
+            if let StatementKind::Import { module, alias: None } = statement.kind {
+                self.operators.extend(&self.modules.get(module).operators);
+            }
+        }
+        self.operators.extend(&main.operators);
+        self.accepted = (self.names.mark(), self.modules.all().len());
+    }
+
+    /// Undoes whatever has been compiled since the last accepted entry.
+    pub fn discard(&mut self) {
+        self.pending = None;
+        if self.modules.all().len() > self.accepted.1 {
+            self.names.restore(self.accepted.0, self.accepted.1);
+            self.modules.forget_from(self.accepted.1);
+        }
+    }
+
+    /// Whether the text stops in the middle of a statement, and has no other syntax error.
+    pub fn is_unfinished(&self, text: &str) -> bool {
+        struct Later;
+        impl Importer for Later {
+            fn import(&mut self, _: &ImportTarget, _: crate::source::Span) -> Option<(ModuleId, Operators)> {
+                None
+            }
+        }
+        let parsed = syntax::parse(FileId::default(), text, &self.operators, &mut Later);
+        let mut errors = parsed.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).peekable();
+        errors.peek().is_some() && errors.all(|error| error.wants_more)
+    }
+
+    /// The names that the next entry can use, sorted.
+    pub fn names(&mut self) -> Vec<String> {
+        self.discard();
+        let mut names: Vec<_> = self.names.visible_names().map(str::to_owned).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// The `///` comments on the name, in the newest module that has any, and that module's name
+    /// if it is one of the standard library.
+    pub fn documentation(&mut self, name: &str) -> Option<(String, Option<&'static str>)> {
+        self.discard();
+        if let Some(text) = self.modules.all().iter().rev().find_map(|module| module.documentation(name)) {
+            return Some((text, None));
+        }
+        let library = self.library;
+        library.modules.iter().filter(|(_, text)| text.contains(name)).find_map(|&(module, text)| {
+            let id = Loader::new(library, &NoFiles, &mut self.sources, &mut self.modules)
+                .load_library(module, text);
+            Some((self.modules.get(id).documentation(name)?, Some(module)))
+        })
+    }
+}
