@@ -312,3 +312,23 @@ fn a_list_is_filled_with_one_item() {
         s.expect(total, 30_000);
     });
 }
+
+#[test]
+fn divisibility_by_a_constant() {
+    passes(|s| {
+        for divisor in [1, 2, 3, 7, 12, 1000, 1 << 62, i64::MAX] {
+            let test = s.function(&[INT], INT, |s, _, p| {
+                let remainder = s.int(Remainder, p[0], Int(divisor));
+                let divides = s.compare(Equal, remainder, Int(0));
+                Exit::Return(s.choose(INT, divides, |_| Int(1), |_| Int(0)))
+            });
+            let top = i64::MAX / divisor * divisor;
+            for near in [0, divisor, -divisor, top, -top, i64::MIN] {
+                for n in (-3..=3).map(|step| near.wrapping_add(step)) {
+                    let found = s.call(test, &[Int(n)]);
+                    s.expect(found, (n % divisor == 0).into());
+                }
+            }
+        }
+    });
+}

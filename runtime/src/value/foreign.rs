@@ -4,9 +4,12 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::heap::{self, Object};
-use crate::failure::Outcome;
+use crate::failure::{Outcome, Stop};
 use crate::layout::{Form, HEADER_SIZE, Layout};
 use crate::write::Writer;
+
+/// A list that is never built can be too long to print, and its text would fill the memory.
+const MAX_TEXT_SIZE: usize = 1 << 30;
 
 pub trait Foreign {
     /// What the header says of this type.
@@ -62,10 +65,14 @@ impl UniqueWriter {
     pub unsafe fn claim(object: Object) -> Outcome<UniqueWriter> {
         // SAFETY: the caller's promise.
         unsafe {
+            let writer = &*content::<Writer>(object);
+            if writer.0.len() > MAX_TEXT_SIZE {
+                return Err(Stop::error("out of memory: a value's text is longer than 1 GiB"));
+            }
             if (*object).count == 1 {
                 return Ok(UniqueWriter(object));
             }
-            let copy = new((*content::<Writer>(object)).clone())?;
+            let copy = new(writer.clone())?;
             heap::release(object);
             Ok(UniqueWriter(copy))
         }

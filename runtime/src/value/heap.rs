@@ -94,7 +94,21 @@ unsafe fn was_last(object: Object) -> bool {
 ///
 /// # Safety
 /// The caller owns the last reference.
+#[inline]
 pub unsafe fn free(object: Object) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let layout = (*object).layout;
+        if layout.references() == 0 && layout.form() != Form::Foreign {
+            CONTEXT.with(|context| recycle(context, object));
+        } else {
+            free_with_content(object);
+        }
+    }
+}
+
+#[inline(never)]
+unsafe fn free_with_content(object: Object) {
     let mut later = Vec::new();
     let mut next = Some(object);
     while let Some(object) = next {
@@ -134,14 +148,23 @@ unsafe fn free_within(context: &Context, object: Object, depth: u32, later: &mut
             Form::Buffer => {}
             Form::Foreign => foreign::drop_content(object),
         }
-        context.live.set(context.live.get() - 1);
+        recycle(context, object);
+    }
+}
+
+#[inline]
+unsafe fn recycle(context: &Context, object: Object) {
+    context.live.set(context.live.get() - 1);
+    // SAFETY: the object is dead and holds nothing, and its class says where it came from.
+    unsafe {
+        let class = (*object).layout.class();
         if cfg!(debug_assertions) {
             // So that a test notices a use after this.
-            object.cast::<u8>().write_bytes(0xdd, layout.class() * 8);
+            object.cast::<u8>().write_bytes(0xdd, class * 8);
         }
-        match layout.class() {
+        match class {
             0 => libc::free(object.cast()),
-            class => object.cast::<*mut u8>().write(context.free[class].replace(object.cast())),
+            _ => object.cast::<*mut u8>().write(context.free[class].replace(object.cast())),
         }
     }
 }

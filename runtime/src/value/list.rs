@@ -45,6 +45,7 @@ pub struct List {
     layout: Layout,
 }
 
+#[cold]
 fn too_long(length: usize) -> Stop {
     Stop::error(format!("out of memory: no room for a list of {length} elements"))
 }
@@ -70,6 +71,7 @@ impl List {
 
     /// A list whose elements the caller will write. If they hold references, the buffer holds none
     /// of them until the caller raises `high`, so it can be freed half filled.
+    #[inline(always)]
     pub fn unwritten(length: usize, layout: Layout) -> Outcome<List> {
         if length == 0 {
             let nil = NIL.as_ptr().cast_mut();
@@ -96,6 +98,7 @@ impl List {
     }
 
     /// An empty list with room for so many elements before and after it.
+    #[inline(always)]
     fn with_room(front: usize, back: usize, layout: Layout) -> Option<List> {
         let size = buffer_size(front.checked_add(back)?, layout)?;
         let buffer: *mut Buffer = heap::allocate(layout, size).ok()?.cast();

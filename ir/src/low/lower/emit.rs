@@ -17,15 +17,15 @@ pub struct Emitter {
     pub function: Function,
     /// The block that instructions go to.
     pub current: BlockId,
-    /// For each remainder by a power of two: the dividend, and the mask that says whether it is 0.
-    masks: FxHashMap<Operand, (Operand, i64)>,
+    /// The dividend and divisor of each remainder by a positive constant.
+    remainders: FxHashMap<Operand, (Operand, i64)>,
 }
 
 impl Emitter {
     pub fn new(name: Rc<str>, results: Vec<Type>) -> Emitter {
         let mut function = Function { name, results, ..Function::default() };
         let current = function.blocks.push(Block::default());
-        Emitter { function, current, masks: FxHashMap::default() }
+        Emitter { function, current, remainders: FxHashMap::default() }
     }
 
     pub fn finish(mut self) -> Function {
@@ -100,14 +100,15 @@ impl Emitter {
                 Comparison::LessOrEqual => a <= b,
                 Comparison::Below => (a as u64) < b as u64,
             })),
-            (Compare(Comparison::Equal | Comparison::NotEqual), x, Int(0)) if self.masks.contains_key(&x) => {
-                let (dividend, mask) = self.masks[&x];
-                let bits = self.binary(And, dividend, Int(mask));
-                self.binary(op, bits, b)
+            (Compare(test @ (Comparison::Equal | Comparison::NotEqual)), x, Int(0))
+                if let Some(&(dividend, divisor)) = self.remainders.get(&x) =>
+            {
+                let divides = self.divides(divisor, dividend);
+                if test == Comparison::Equal { divides } else { self.not(divides) }
             }
-            (Remainder, _, Int(divisor @ 1..)) if divisor.count_ones() == 1 => {
+            (Remainder, _, Int(divisor @ 1..)) => {
                 let remainder = self.one(Type::Int, Op::Binary(op, a, b));
-                self.masks.insert(remainder, (a, divisor - 1));
+                self.remainders.insert(remainder, (a, divisor));
                 remainder
             }
             (FloatAdd | FloatSubtract | FloatMultiply | FloatDivide, ..) => {
@@ -115,6 +116,25 @@ impl Emitter {
             }
             _ => self.one(Type::Int, Op::Binary(op, a, b)),
         }
+    }
+
+    /// Tests divisibility without dividing (Granlund and Montgomery, 1994). Multiplying by an odd
+    /// number's inverse modulo 2^64 takes exactly its multiples to the small quotients.
+    fn divides(&mut self, divisor: i64, dividend: Operand) -> Operand {
+        let twos = divisor.trailing_zeros();
+        let low_bits = self.binary(Binary::And, dividend, Operand::Int((1 << twos) - 1));
+        let by_twos = self.compare(Comparison::Equal, low_bits, Operand::Int(0));
+        let odd = divisor >> twos;
+        if odd == 1 {
+            return by_twos;
+        }
+        // Each of Newton's steps doubles the correct bits, from three.
+        let inverse = (0..5).fold(odd, |x, _| x.wrapping_mul(2i64.wrapping_sub(odd.wrapping_mul(x))));
+        let largest = i64::MAX / odd;
+        let quotient = self.binary(Binary::Multiply, dividend, Operand::Int(inverse));
+        let shifted = self.add(quotient, Operand::Int(largest));
+        let by_odd = self.compare(Comparison::Below, shifted, Operand::Int(2 * largest + 1));
+        if twos == 0 { by_odd } else { self.binary(Binary::And, by_twos, by_odd) }
     }
 
     pub fn compare(&mut self, comparison: Comparison, a: Operand, b: Operand) -> Operand {
