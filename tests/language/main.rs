@@ -1,8 +1,13 @@
 //! Tests of the built `vec3` command, as a user meets it. docs/testing.md says how to add one.
 
+mod benchmarks;
 mod case;
 mod cases;
+mod command;
+mod examples;
+mod manual;
 mod mode;
+mod passes;
 mod repository;
 mod sandbox;
 
@@ -10,7 +15,25 @@ use std::process::ExitCode;
 
 use libtest_mimic::Arguments;
 
+/// A trial for each named function, which fails by panicking.
+macro_rules! trials_of {
+    ($group:literal: $($test:ident),* $(,)?) => {
+        vec![$(libtest_mimic::Trial::test(concat!($group, ": ", stringify!($test)), || {
+            $test();
+            Ok(())
+        })),*]
+    };
+}
+use trials_of;
+
 fn main() -> ExitCode {
-    let suites = [cases::trials];
+    let suites = [
+        benchmarks::trials,
+        cases::trials,
+        command::trials,
+        examples::trials,
+        manual::trials,
+        passes::trials,
+    ];
     libtest_mimic::run(&Arguments::from_args(), suites.iter().flat_map(|suite| suite()).collect()).exit_code()
 }

@@ -1,6 +1,7 @@
 //! The ways to run a program. All must give the same output and exit code.
 
 use std::fmt;
+use std::process::Command;
 
 use crate::case::Case;
 use crate::sandbox::{Outcome, Sandbox, VEC3, finish};
@@ -31,20 +32,35 @@ impl Mode {
         for (name, text) in &case.files {
             sandbox.write(name, text);
         }
+        match self.prepare(&sandbox, case.main(), &case.flags) {
+            Ok((mut command, warnings)) => {
+                let ran = finish(command.args(&case.arguments), &case.stdin);
+                Outcome { stderr: warnings + &ran.stderr, ..ran }
+            }
+            Err(failed_build) => failed_build,
+        }
+    }
+
+    /// Gives the command that runs the program, ready for its arguments, and what a build warned of.
+    pub fn prepare(
+        self,
+        sandbox: &Sandbox,
+        file: &str,
+        flags: &[String],
+    ) -> Result<(Command, String), Outcome> {
         let mut vec3 = sandbox.command(VEC3);
         match self {
             Mode::Run { backend, level } => {
-                vec3.args(["run", case.main(), "--backend", backend, level]).args(&case.flags);
-                finish(vec3.arg("--").args(&case.arguments), &case.stdin)
+                vec3.args(["run", file, "--backend", backend, level]).args(flags).arg("--");
+                Ok((vec3, String::new()))
             }
             Mode::Build { backend } => {
-                vec3.args(["build", case.main(), "--backend", backend, "-o", "main"]).args(&case.flags);
-                let built = finish(&mut vec3, "");
-                if built.code != Some(0) {
-                    return built;
+                match finish(vec3.args(["build", file, "--backend", backend, "-o", "main"]).args(flags), "") {
+                    Outcome { code: Some(0), stderr, .. } => {
+                        Ok((sandbox.command(sandbox.path("main")), stderr))
+                    }
+                    failed => Err(failed),
                 }
-                let ran = finish(sandbox.command(sandbox.path("main")).args(&case.arguments), &case.stdin);
-                Outcome { stderr: built.stderr + &ran.stderr, ..ran }
             }
         }
     }
