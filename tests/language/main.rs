@@ -5,6 +5,7 @@ mod case;
 mod cases;
 mod command;
 mod examples;
+mod library;
 mod manual;
 mod mode;
 mod passes;
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
         cases::trials,
         command::trials,
         examples::trials,
+        library::trials,
         manual::trials,
         passes::trials,
     ];

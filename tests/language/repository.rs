@@ -1,7 +1,7 @@
 //! The repository's files, by paths from its root, which is where Cargo starts a test.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 pub fn read(path: impl AsRef<Path>) -> String {
     let path = path.as_ref();
@@ -29,4 +29,13 @@ pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 /// `tests/cases/core/data.cases` is `core/data` under `tests/cases`.
 pub fn name_under(folder: &str, path: &Path) -> String {
     path.strip_prefix(folder).expect("the file is in the folder").with_extension("").display().to_string()
+}
+
+/// Checks a file that the tests generate. The variable that rewrites snapshots rewrites it too.
+pub fn expect_current(path: impl AsRef<Path>, text: &str) {
+    let path = path.as_ref();
+    if env::var_os("INSTA_UPDATE").is_some_and(|value| value == "always") {
+        fs::write(path, text).expect("a generated file can be written");
+    }
+    assert!(read(path) == text, "{} is out of date: run the tests with INSTA_UPDATE=always", path.display());
 }
