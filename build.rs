@@ -1,4 +1,4 @@
-//! Builds the runtime as a static archive, for `src/link.rs` to embed.
+//! Builds the runtime as a static archive, for `src/c_compiler.rs` to embed.
 //!
 //! Stable Cargo cannot depend on a `staticlib`, so this runs Cargo again on the runtime's source,
 //! with a target folder of its own. The archive is optimised in every profile.

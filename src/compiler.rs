@@ -1,6 +1,6 @@
 //! The pipeline: source, upper IR, passes, lower IR, backend.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, panic, thread};
 
 use vec3_codegen_clif as clif;
@@ -8,9 +8,11 @@ use vec3_frontend::source::FileId;
 use vec3_frontend::{Goal, Output, render, syntax};
 use vec3_ir::{high, low, passes};
 
+use crate::c_compiler::{self, Input};
 use crate::library::LIBRARY;
+use crate::process::Scratch;
 use crate::source::Disk;
-use crate::{Error, Source, link};
+use crate::{Error, Source, output};
 
 /// Only the pages that are touched take memory. The smaller sizes are for systems that refuse.
 const STACK_SIZES: [usize; 3] = [2 << 30, 256 << 20, 16 << 20];
@@ -29,10 +31,34 @@ pub enum Stage {
     LowIr,
     Clif,
     Asm,
+    C,
+}
+
+/// What turns a program into something that runs. All give the same results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Machine code: made in memory to run, or linked to build.
+    #[default]
+    Cranelift,
+    /// C, for the system's C compiler.
+    C,
+}
+
+/// What [`Compiler::build`] writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Emit {
+    #[default]
+    Executable,
+    /// The C backend's source, whichever backend is set.
+    C,
 }
 
 /// Settings for compiling. By default it optimises, for any CPU of this machine's kind.
 pub struct Compiler {
+    backend: Backend,
+    emit: Emit,
     optimise: bool,
     native_cpu: bool,
     colour: bool,
@@ -50,7 +76,23 @@ impl Default for Compiler {
 impl Compiler {
     pub fn new() -> Self {
         let verify = cfg!(debug_assertions) || env::var_os("VEC3_VERIFY").is_some_and(|value| value == "1");
-        Compiler { optimise: true, native_cpu: false, colour: false, verify, warn: Box::new(|_| {}) }
+        Compiler {
+            backend: Backend::default(),
+            emit: Emit::default(),
+            optimise: true,
+            native_cpu: false,
+            colour: false,
+            verify,
+            warn: Box::new(|_| {}),
+        }
+    }
+
+    pub fn backend(self, backend: Backend) -> Self {
+        Compiler { backend, ..self }
+    }
+
+    pub fn emit(self, emit: Emit) -> Self {
+        Compiler { emit, ..self }
     }
 
     pub fn optimise(self, optimise: bool) -> Self {
@@ -77,7 +119,8 @@ impl Compiler {
         self.dump(source, Stage::Types)
     }
 
-    /// Runs the program in this process, on its standard streams, and gives its exit code.
+    /// Runs the program on this process's standard streams, and gives its exit code. Only
+    /// [`Backend::C`] starts another process for it.
     pub fn run(&self, source: &Source, arguments: &[String]) -> Result<i32, Error> {
         self.run_for(Goal::Ir, source, arguments)
     }
@@ -87,14 +130,36 @@ impl Compiler {
         self.run_for(Goal::IrOfEvaluation, source, arguments)
     }
 
-    /// Makes a standalone executable.
+    /// Does all that [`Compiler::run`] does before the program starts, so that this can be timed.
+    #[doc(hidden)]
+    pub fn rehearse(&self, source: &Source) -> Result<i32, Error> {
+        on_large_stack(|| {
+            let mut program = self.lower(self.front(source, Goal::Ir)?);
+            let blocks = [low::Block { exit: low::Exit::Return(Vec::new()), ..Default::default() }];
+            let idle = low::Function { blocks: blocks.into_iter().collect(), ..Default::default() };
+            program.entry = program.functions.push(idle);
+            self.execute(&program, &[])
+        })
+    }
+
+    /// Makes a standalone executable, or what [`Compiler::emit`] asked for. Whatever was at `output`
+    /// stays until that has succeeded.
     pub fn build(&self, source: &Source, output: &Path) -> Result<(), Error> {
-        let object = on_large_stack(|| {
+        on_large_stack(|| {
             let front = self.front(source, Goal::Ir)?;
             refuse_to_overwrite(&front, output)?;
-            clif::object(&self.lower(front), self.options()).map_err(Error::environment)
-        })?;
-        link::executable(&object, output).map_err(Error::environment)
+            let program = self.lower(front);
+            let scratch = Scratch::new()?;
+            let product = match (self.emit, self.backend) {
+                (Emit::C, _) => scratch.write("program.c", vec3_codegen_c::translate(&program).as_bytes())?,
+                (Emit::Executable, Backend::C) => self.by_way_of_c(&program, self.native_cpu, &scratch)?,
+                (Emit::Executable, Backend::Cranelift) => {
+                    let object = clif::object(&program, self.options()).map_err(Error::environment)?;
+                    c_compiler::executable(Input::Object(&object), &scratch)?
+                }
+            };
+            output::install(&product, output)
+        })
     }
 
     /// The text is for people, and may change between versions.
@@ -108,14 +173,35 @@ impl Compiler {
             Stage::LowIr => Ok(lowered()?.to_string()),
             Stage::Clif => clif::dump_clif(&lowered()?, self.options()).map_err(Error::environment),
             Stage::Asm => clif::dump_asm(&lowered()?, self.options()).map_err(Error::environment),
+            Stage::C => Ok(vec3_codegen_c::translate(&lowered()?)),
         })
     }
 
     fn run_for(&self, goal: Goal, source: &Source, arguments: &[String]) -> Result<i32, Error> {
-        on_large_stack(|| {
-            let program = self.lower(self.front(source, goal)?);
-            clif::run(&program, self.optimise, arguments.to_vec()).map_err(Error::environment)
-        })
+        on_large_stack(|| self.execute(&self.lower(self.front(source, goal)?), arguments))
+    }
+
+    fn execute(&self, program: &low::Program, arguments: &[String]) -> Result<i32, Error> {
+        match self.backend {
+            Backend::Cranelift => {
+                clif::run(program, self.optimise, arguments.to_vec()).map_err(Error::environment)
+            }
+            Backend::C => {
+                let scratch = Scratch::new()?;
+                let executable = self.by_way_of_c(program, true, &scratch)?;
+                scratch.hand_over(&executable, arguments)
+            }
+        }
+    }
+
+    fn by_way_of_c(
+        &self,
+        program: &low::Program,
+        native_cpu: bool,
+        scratch: &Scratch,
+    ) -> Result<PathBuf, Error> {
+        let text = &vec3_codegen_c::translate(program);
+        c_compiler::executable(Input::C { text, optimise: self.optimise, native_cpu }, scratch)
     }
 
     fn options(&self) -> clif::Options {

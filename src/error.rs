@@ -23,7 +23,8 @@ impl Error {
         Error { kind: ErrorKind::Rejected, text }
     }
 
-    pub(crate) fn environment(cause: impl fmt::Display) -> Self {
+    #[doc(hidden)]
+    pub fn environment(cause: impl fmt::Display) -> Self {
         Error { kind: ErrorKind::Environment, text: format!("error: {cause}") }
     }
 

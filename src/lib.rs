@@ -9,12 +9,15 @@
 
 #![forbid(unsafe_code)]
 
+mod c_compiler;
 mod compiler;
 mod error;
 mod library;
-mod link;
+mod output;
+#[doc(hidden)]
+pub mod process;
 mod source;
 
-pub use compiler::{Compiler, Stage};
+pub use compiler::{Backend, Compiler, Emit, Stage};
 pub use error::{Error, ErrorKind};
 pub use source::Source;

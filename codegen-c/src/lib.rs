@@ -1,0 +1,21 @@
+//! The C backend: a translation of the low IR into one C11 file, for gcc or clang.
+//!
+//! The file is right under any flags that keep IEEE arithmetic, and at any level of optimisation.
+//! `support.h` defines the words that it is written in, and `tail_calls.rs` explains its calls.
+
+#![forbid(unsafe_code)]
+
+mod call;
+mod function;
+mod instruction;
+mod places;
+mod spelling;
+mod tail_calls;
+mod unit;
+
+use vec3_ir::low::Program;
+
+/// A C file with a `main`. Linked with the runtime archive, it is an executable.
+pub fn translate(program: &Program) -> String {
+    unit::Unit::new(program).translate()
+}

@@ -1,0 +1,99 @@
+/* Floats round after each operation, and a recursion that never ends must fill the stack rather
+   than become a loop. Whether one ends is the Vec3 program's own business. */
+#ifdef __clang__
+#pragma STDC FP_CONTRACT OFF
+#pragma clang diagnostic ignored "-Winfinite-recursion"
+#define VEC3_FUNCTION static __attribute__((disable_tail_calls))
+#define VEC3_HUGE __attribute__((noinline, optnone))
+#else
+#pragma GCC optimize("fp-contract=off", "no-optimize-sibling-calls")
+#if __GNUC__ >= 12
+#pragma GCC diagnostic ignored "-Winfinite-recursion"
+#endif
+#define VEC3_FUNCTION static
+#define VEC3_HUGE __attribute__((noinline, optimize("O0")))
+#endif
+
+#define VEC3_UNUSED __attribute__((unused))
+#define VEC3_INLINE static inline __attribute__((always_inline, unused))
+#define VEC3_FAILURE static __attribute__((noreturn, noinline, cold, unused))
+#define vec3_seldom(condition) __builtin_expect((condition) != 0, 0)
+#define vec3_mostly(condition) __builtin_expect((condition) != 0, 1)
+
+/* A cell's memory holds values of several types in its life, so each of these may alias any other. */
+typedef int64_t __attribute__((may_alias)) vec3_i64;
+typedef double __attribute__((may_alias)) vec3_f64;
+typedef int32_t __attribute__((may_alias)) vec3_i32;
+typedef uint32_t __attribute__((may_alias)) vec3_u32;
+typedef uint16_t __attribute__((may_alias)) vec3_u16;
+typedef uint8_t __attribute__((may_alias)) vec3_u8;
+#define vec3_at(cell, address, offset) (*(vec3_##cell *)(uintptr_t)vec3_add(address, offset))
+#define vec3_address(pointer) ((int64_t)(uintptr_t)(pointer))
+#define vec3_constant(offset) vec3_address(vec3_data + (offset))
+#define vec3_global(cell, offset) (*(vec3_##cell *)((char *)vec3_globals + (offset)))
+
+/* Arithmetic that wraps. */
+#define vec3_add(a, b) ((int64_t)((uint64_t)(a) + (uint64_t)(b)))
+#define vec3_subtract(a, b) ((int64_t)((uint64_t)(a) - (uint64_t)(b)))
+#define vec3_multiply(a, b) ((int64_t)((uint64_t)(a) * (uint64_t)(b)))
+
+/* The divisor has been checked. */
+VEC3_INLINE int64_t vec3_divide(int64_t a, int64_t b) { return a / b; }
+VEC3_INLINE int64_t vec3_divide_unsigned(uint64_t a, uint64_t b) { return (int64_t)(a / b); }
+VEC3_INLINE int64_t vec3_remainder(int64_t a, int64_t b) { return b == -1 ? 0 : a % b; }
+VEC3_INLINE int64_t vec3_below(uint64_t a, uint64_t b) { return a < b; }
+
+#define vec3_fail_if(condition, failure) \
+    do { if (vec3_seldom(condition)) { failure; __builtin_trap(); } } while (0)
+
+/* `vec3_add_or_fail` and its like check for overflow, and `vec3_add_or_fail_when` only if asked. */
+#define VEC3_CHECKED(name, overflows) \
+    VEC3_FAILURE void vec3_##name##_failed(int64_t a, int64_t b, int64_t site) { \
+        vec3_checked_##name(a, b, site); \
+        __builtin_trap(); \
+    } \
+    VEC3_INLINE int64_t vec3_##name##_or_fail_when(int64_t a, int64_t b, int64_t site, int64_t when) { \
+        int64_t result; \
+        if (vec3_seldom(overflows(a, b, &result)) && when) vec3_##name##_failed(a, b, site); \
+        return result; \
+    } \
+    VEC3_INLINE int64_t vec3_##name##_or_fail(int64_t a, int64_t b, int64_t site) { \
+        return vec3_##name##_or_fail_when(a, b, site, 1); \
+    }
+VEC3_CHECKED(add, __builtin_add_overflow)
+VEC3_CHECKED(subtract, __builtin_sub_overflow)
+VEC3_CHECKED(multiply, __builtin_mul_overflow)
+
+/* A count of 0 marks an immortal object. */
+VEC3_INLINE void vec3_hold(vec3_ref object) {
+    int32_t count = vec3_at(i32, object, VEC3_COUNT);
+    if (count > 0) vec3_at(u32, object, VEC3_COUNT) = (uint32_t)count + 1;
+}
+
+VEC3_INLINE void vec3_drop(vec3_ref object) {
+    int32_t count = vec3_at(i32, object, VEC3_COUNT);
+    if (count > 1) vec3_at(i32, object, VEC3_COUNT) = count - 1;
+    else if (count == 1) vec3_free(object);
+}
+
+/* The runtime's context for this thread. A function returns its first result, and leaves the others
+   there. */
+static _Thread_local int64_t vec3_context;
+#define vec3_result(cell, index) vec3_at(cell, vec3_context, VEC3_RESULTS + 8 * ((index) - 1))
+
+VEC3_FAILURE void vec3_stack_failed(int64_t name) {
+    vec3_fail_stack(name);
+    __builtin_trap();
+}
+
+VEC3_INLINE void vec3_check_stack(int64_t name) {
+    uint64_t here;
+#if defined(__x86_64__)
+    __asm__("movq %%rsp, %0" : "=r"(here));
+#elif defined(__aarch64__)
+    __asm__("mov %0, sp" : "=r"(here));
+#else
+    here = (uintptr_t)__builtin_frame_address(0);
+#endif
+    if (vec3_seldom(here < (uint64_t)vec3_at(i64, vec3_context, VEC3_STACK_LIMIT))) vec3_stack_failed(name);
+}

@@ -1,0 +1,156 @@
+//! Lays out the whole file: declarations, constants, functions and `main`.
+
+use std::collections::{BTreeMap, HashSet};
+
+use vec3_ir::low::{FuncId, Program, Routine, Service, Type};
+use vec3_ir::table::Table;
+use vec3_runtime::{Effect, Kind, MAIN_SYMBOL, layout};
+
+use crate::function;
+use crate::spelling::{self, parameter_list, return_type, type_name};
+use crate::tail_calls::{Plan, Signature};
+
+/// The routines that `support.h` calls.
+const SUPPORT_SERVICES: [Service; 5] = [
+    Service::CheckedAdd,
+    Service::CheckedMultiply,
+    Service::CheckedSubtract,
+    Service::FailStack,
+    Service::Free,
+];
+
+const DATA_BYTES_PER_LINE: usize = 32;
+
+pub struct Unit<'a> {
+    pub program: &'a Program,
+    pub plan: Plan,
+    pub names: Table<FuncId, String>,
+    /// Those that are called.
+    pub routines: HashSet<Routine>,
+    /// By name, the definitions of the functions that make a postponed call.
+    pub resumers: BTreeMap<String, String>,
+    /// The most arguments that a postponed call has.
+    pub pending_arguments: usize,
+    /// The functions that code names, in the order in which they were met.
+    queue: Vec<FuncId>,
+    queued: HashSet<FuncId>,
+}
+
+impl<'a> Unit<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let names = program.functions.iter().map(|(id, function)| spelling::identifier(&function.name, id));
+        Unit {
+            program,
+            plan: Plan::new(program),
+            names: names.collect(),
+            routines: SUPPORT_SERVICES.map(Routine::Service).into(),
+            resumers: BTreeMap::new(),
+            pending_arguments: 0,
+            queue: Vec::new(),
+            queued: HashSet::new(),
+        }
+    }
+
+    /// A function's name. Only those that are named get a definition, as C warns of the others.
+    pub fn function(&mut self, id: FuncId) -> String {
+        if self.queued.insert(id) {
+            self.queue.push(id);
+        }
+        self.names[id].clone()
+    }
+
+    pub fn translate(mut self) -> String {
+        let entry = self.function(self.program.entry);
+        let mut definitions = Vec::new();
+        while let Some(&id) = self.queue.get(definitions.len()) {
+            definitions.push(function::translate(&mut self, id));
+        }
+        let mut sections = vec![
+            "/* Written by vec3. Compile it with gcc or clang, and link it with Vec3's runtime. */\n".into(),
+            self.runtime(),
+            include_str!("support.h").into(),
+        ];
+        if !self.resumers.is_empty() {
+            let room = self.pending_arguments.max(1);
+            sections.push(format!("enum {{ VEC3_PENDING_ARGUMENTS = {room} }};\n"));
+            sections.push(include_str!("trampoline.h").into());
+        }
+        sections.push(self.storage());
+        sections.push(self.queue.iter().map(|&id| self.prototype(id)).collect());
+        sections.extend(self.resumers.into_values());
+        // These come before any `#line`, which would claim them for the user's file.
+        sections.push(start(&entry, self.plan.functions[self.program.entry].may_postpone));
+        sections.extend(definitions);
+        sections.join("\n")
+    }
+
+    fn runtime(&self) -> String {
+        let mut text = format!(
+            "#include <stdint.h>\n\n\
+             /* The runtime. */\n\
+             enum {{ VEC3_COUNT = {}, VEC3_STACK_LIMIT = {}, VEC3_RESULTS = {} }};\n\
+             typedef int64_t vec3_ref; /* The address of a counted object. */\n\
+             int {MAIN_SYMBOL}(int, char **, void (*)(const void *));\n",
+            layout::COUNT,
+            layout::STACK_LIMIT,
+            layout::RESULTS,
+        );
+        text.extend(Routine::all().filter(|routine| self.routines.contains(routine)).map(declaration));
+        text
+    }
+
+    fn storage(&self) -> String {
+        let words = self.program.globals_size.div_ceil(8).max(1);
+        let mut text = format!("static VEC3_UNUSED int64_t vec3_globals[{words}];\n\n");
+        // A string compiles many times faster than a list of numbers.
+        text += "static VEC3_UNUSED _Alignas(16) const char vec3_data[] =";
+        for line in self.program.data.chunks(DATA_BYTES_PER_LINE) {
+            text += "\n    ";
+            text += &spelling::string(line);
+        }
+        text + " \"\";\n"
+    }
+
+    fn prototype(&self, id: FuncId) -> String {
+        let function = &self.program.functions[id];
+        let parameters = function.parameters().iter().map(|&value| type_name(function.values[value].ty));
+        let result = return_type(function.results.first().copied());
+        let huge = if function::is_huge(function) { "VEC3_HUGE " } else { "" };
+        format!("VEC3_FUNCTION {huge}{result} {}({});\n", self.names[id], parameter_list(parameters))
+    }
+}
+
+/// A function's address as something that can be called.
+pub fn callable(code: &str, Signature { parameters, result }: &Signature) -> String {
+    let parameters = parameter_list(parameters.iter().copied().map(type_name));
+    format!("(({} (*)({parameters}))(uintptr_t){code})", return_type(*result))
+}
+
+fn declaration(routine: Routine) -> String {
+    let parameters = parameter_list(routine.parameters().into_iter().map(|word| type_name(word.into())));
+    let result = return_type(routine.results().first().copied().map(Type::from));
+    let attribute = if depends_only_on_numbers(routine) { " __attribute__((const))" } else { "" };
+    format!("{result} {}({parameters}){attribute};\n", routine.symbol())
+}
+
+fn depends_only_on_numbers(routine: Routine) -> bool {
+    let Routine::Primitive(primitive) = routine else { return false };
+    let signature = primitive.signature();
+    let mut kinds = signature.parameters.iter().chain([&signature.result]);
+    signature.effect == Effect::Pure && kinds.all(|kind| matches!(kind, Kind::Int | Kind::Float))
+}
+
+fn start(entry: &str, may_postpone: bool) -> String {
+    let finish = if may_postpone { "\n    vec3_finish_void();" } else { "" };
+    format!(
+        "static void vec3_entry(const void *context) {{
+    vec3_context = vec3_address(context);
+    {entry}();{finish}
+}}
+
+int main(int count, char **arguments) {{
+    return {MAIN_SYMBOL}(count, arguments, vec3_entry);
+}}
+"
+    )
+}

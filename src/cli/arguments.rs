@@ -1,0 +1,203 @@
+//! The command line, and the settings that it stands for.
+
+use std::env;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, CommandFactory, Parser, ValueEnum};
+use vec3::{Backend, Compiler, Emit, Error, Stage};
+
+/// A small, immutable, statically typed language for mathematics.
+#[derive(Parser)]
+#[command(version, after_help = "`vec3 FILE` is short for `vec3 run FILE`. A FILE of `-` is standard input.")]
+pub enum Command {
+    /// Run a program
+    Run {
+        file: PathBuf,
+        #[command(flatten)]
+        options: RunOptions,
+        /// Stop where the program would start, for `vec3 bench` to time
+        #[arg(long, hide = true)]
+        compile_only: bool,
+    },
+    /// Run a text, and print its last value
+    Eval {
+        #[arg(allow_hyphen_values = true)]
+        source: String,
+        #[command(flatten)]
+        options: RunOptions,
+    },
+    /// Report a program's errors without running it
+    Check {
+        file: PathBuf,
+        /// List the type of each top-level name
+        #[arg(long)]
+        types: bool,
+    },
+    /// Compile a program to a standalone executable, or to C
+    Build {
+        file: PathBuf,
+        /// Where the result goes
+        #[arg(short, long, value_name = "OUT")]
+        output: PathBuf,
+        #[command(flatten)]
+        options: BuildOptions,
+    },
+    /// Print a program at one stage of compilation
+    Dump {
+        stage: DumpStage,
+        file: PathBuf,
+        #[command(flatten)]
+        level: Level,
+    },
+    /// Time a program on every backend, and compare their outputs
+    Bench {
+        file: PathBuf,
+        /// Print JSON instead of a table
+        #[arg(long)]
+        json: bool,
+        /// What `args()` gives the program
+        #[arg(last = true, value_name = "ARGS")]
+        arguments: Vec<String>,
+    },
+}
+
+pub fn parse() -> Command {
+    Command::parse_from(with_implied_run(env::args_os().collect()))
+}
+
+/// Turns `vec3 FILE …` into `vec3 run FILE …`. A bare word that names no file is left for clap,
+/// which suggests the command that was meant.
+fn with_implied_run(mut words: Vec<OsString>) -> Vec<OsString> {
+    let Some(first) = words.get(1).map(|word| word.to_string_lossy().into_owned()) else { return words };
+    let is_command = first == "help" || Command::command().find_subcommand(&first).is_some();
+    let is_file = first == "-"
+        || !first.starts_with('-') && (first.contains(['.', '/']) || Path::new(&first).is_file());
+    if is_file && !is_command {
+        // A script that starts with `#!` gets its arguments without a `--`.
+        if words.get(2).is_some_and(|word| !word.to_string_lossy().starts_with('-')) {
+            words.insert(2, "--".into());
+        }
+        words.insert(1, "run".into());
+    }
+    words
+}
+
+#[derive(Args)]
+pub struct RunOptions {
+    #[arg(long, value_enum, default_value = "jit")]
+    backend: RunBackend,
+    #[command(flatten)]
+    level: Level,
+    /// What `args()` gives the program
+    #[arg(last = true, value_name = "ARGS")]
+    pub arguments: Vec<String>,
+}
+
+impl RunOptions {
+    pub fn apply(&self, compiler: Compiler) -> Compiler {
+        self.level.apply(compiler).backend(match self.backend {
+            RunBackend::Jit => Backend::Cranelift,
+            RunBackend::C => Backend::C,
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct BuildOptions {
+    /// What makes the code [default: clif]
+    #[arg(long, value_enum)]
+    backend: Option<BuildBackend>,
+    #[arg(long, value_enum, default_value = "exe")]
+    emit: Product,
+    #[arg(long, value_enum, default_value = "portable")]
+    cpu: Cpu,
+    #[command(flatten)]
+    level: Level,
+}
+
+impl BuildOptions {
+    pub fn apply(&self, compiler: Compiler) -> Result<Compiler, Error> {
+        let compiler = self.level.apply(compiler).native_cpu(self.cpu == Cpu::Native);
+        match (self.emit, self.backend) {
+            (Product::Exe, None | Some(BuildBackend::Clif)) => Ok(compiler.backend(Backend::Cranelift)),
+            (Product::Exe, Some(BuildBackend::C)) => Ok(compiler.backend(Backend::C)),
+            (Product::C, None | Some(BuildBackend::C)) => Ok(compiler.emit(Emit::C)),
+            (Product::C, Some(BuildBackend::Clif)) => {
+                Err(Error::environment("only the C backend can `--emit c`: leave out `--backend clif`"))
+            }
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Level {
+    /// How much to optimise
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0", "2"], default_value = "2", overrides_with = "digit")]
+    digit: String,
+}
+
+impl Level {
+    pub fn apply(&self, compiler: Compiler) -> Compiler {
+        compiler.optimise(self.digit != "0")
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum RunBackend {
+    /// Machine code, made in memory
+    Jit,
+    /// Machine code, made by the C compiler
+    C,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BuildBackend {
+    /// Cranelift
+    Clif,
+    /// The C compiler: slower to build, and often faster to run
+    C,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Product {
+    /// An executable
+    Exe,
+    /// A C file
+    C,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Cpu {
+    /// Any CPU of this machine's kind
+    Portable,
+    /// This machine's CPU, with all that it has
+    Native,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DumpStage {
+    Tokens,
+    Ast,
+    Types,
+    Ir,
+    LowIr,
+    Clif,
+    Asm,
+    C,
+}
+
+impl From<DumpStage> for Stage {
+    fn from(stage: DumpStage) -> Stage {
+        match stage {
+            DumpStage::Tokens => Stage::Tokens,
+            DumpStage::Ast => Stage::Ast,
+            DumpStage::Types => Stage::Types,
+            DumpStage::Ir => Stage::Ir,
+            DumpStage::LowIr => Stage::LowIr,
+            DumpStage::Clif => Stage::Clif,
+            DumpStage::Asm => Stage::Asm,
+            DumpStage::C => Stage::C,
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The `vec3` command. `arguments.rs` says what can be typed, and `execute` what each command does.
+
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod bench;
+mod terminal;
+
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+
+use vec3::{Compiler, Error, ErrorKind, Source};
+
+use crate::arguments::Command;
+use crate::terminal::{show, tell};
+
+const WRONG_USAGE: u8 = 2;
+const REJECTED: u8 = 3;
+
+fn main() -> ExitCode {
+    vec3::process::claim();
+    match execute(arguments::parse()) {
+        Ok(code) => ExitCode::from(code),
+        Err(error) => {
+            tell(&error.to_string());
+            ExitCode::from(if error.kind() == ErrorKind::Rejected { REJECTED } else { WRONG_USAGE })
+        }
+    }
+}
+
+fn execute(command: Command) -> Result<u8, Error> {
+    let compiler = Compiler::new().colour(terminal::has_colour()).on_warnings(tell);
+    match command {
+        Command::Run { file, options, compile_only: true } => {
+            options.apply(compiler).rehearse(&read(&file)?).map(|code| code as u8)
+        }
+        Command::Run { file, options, .. } => {
+            options.apply(compiler).run(&read(&file)?, &options.arguments).map(|code| code as u8)
+        }
+        Command::Eval { source, options } => {
+            let source = Source::from_text("<eval>", source);
+            options.apply(compiler).evaluate(&source, &options.arguments).map(|code| code as u8)
+        }
+        Command::Check { file, types } => {
+            compiler.check(&read(&file)?).map(|listing| if types { show(&listing) } else { 0 })
+        }
+        Command::Build { file, output, options } => {
+            options.apply(compiler)?.build(&read(&file)?, &output).map(|()| 0)
+        }
+        Command::Dump { stage, file, level } => {
+            level.apply(compiler).dump(&read(&file)?, stage.into()).map(|text| show(&text))
+        }
+        Command::Bench { file, json, arguments } => bench::run(&file, json, &arguments),
+    }
+}
+
+fn is_standard_input(file: &Path) -> bool {
+    file == Path::new("-")
+}
+
+fn read(file: &Path) -> Result<Source, Error> {
+    if is_standard_input(file) {
+        Source::from_reader("<stdin>", io::stdin())
+    } else {
+        Source::from_file(file)
+    }
+}
