@@ -69,3 +69,8 @@ pub(crate) fn digit_count(digits: i64) -> Outcome<usize> {
         _ => Err(Stop::error(format!("`fixed` shows from 0 to 1000 digits, not {digits}"))),
     }
 }
+
+/// -1 or 1, or else the zero or NaN that it is given.
+pub fn float_sign(x: f64) -> f64 {
+    if x == 0.0 || x.is_nan() { x } else { x.signum() }
+}

@@ -5,6 +5,7 @@
 
 #![deny(unsafe_code)]
 
+pub mod calculus;
 mod complex;
 mod exact;
 mod failure;
