@@ -28,6 +28,10 @@ pub enum Kind {
     Big,
     Rational,
     Text,
+    /// A `[float]`: the primitive takes a `&[f64]`, or gives a `Vec<f64>`.
+    Floats,
+    /// An `[int]`: the primitive takes a `&[i64]`, or gives a `Vec<i64>`.
+    Ints,
     Writer,
     Site,
 }
@@ -79,7 +83,7 @@ impl Kind {
             Kind::Float => &[Word::Float],
             Kind::Complex => &[Word::Float, Word::Float],
             Kind::Big | Kind::Rational => &[Word::Borrowed],
-            Kind::Text => &[Word::Borrowed, Word::Int, Word::Int],
+            Kind::Text | Kind::Floats | Kind::Ints => &[Word::Borrowed, Word::Int, Word::Int],
             Kind::Writer => &[Word::Owned],
         }
     }

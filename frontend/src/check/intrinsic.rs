@@ -5,9 +5,9 @@ use vec3_runtime::{Effect, Kind};
 use super::Checker;
 use super::report::Role;
 use crate::names::tree::{Arithmetic, Expr, Intrinsic};
-use crate::types::{Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Ty};
+use crate::types::{Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Solver, Ty};
 
-fn type_of_kind(kind: Kind) -> Option<Ty> {
+fn type_of_kind(solver: &mut Solver, kind: Kind) -> Option<Ty> {
     Some(match kind {
         Kind::Unit => Ty::UNIT,
         Kind::Bool => Ty::BOOL,
@@ -18,6 +18,8 @@ fn type_of_kind(kind: Kind) -> Option<Ty> {
         Kind::Float => Ty::number(Level::Float),
         Kind::Complex => Ty::number(Level::Complex),
         Kind::Text => Ty::TEXT,
+        Kind::Floats => solver.list(Ty::number(Level::Float), Grade::UNKNOWN_LENGTH),
+        Kind::Ints => solver.list(Ty::INT, Grade::UNKNOWN_LENGTH),
         Kind::Never | Kind::Writer | Kind::Site => return None,
     })
 }
@@ -98,14 +100,14 @@ impl Checker<'_> {
             }
             Runtime(primitive) => {
                 let signature = primitive.signature();
-                self.fixed_arguments(
-                    arguments,
-                    signature.parameters.iter().copied().filter_map(type_of_kind),
-                );
+                let kinds = signature.parameters.iter();
+                let parameters: Vec<_> =
+                    kinds.filter_map(|&kind| type_of_kind(&mut self.solver, kind)).collect();
+                self.fixed_arguments(arguments, parameters);
                 if signature.effect == Effect::Impure {
                     self.add_effect(Grade::IMPURE);
                 }
-                type_of_kind(signature.result).unwrap_or_else(|| self.solver.fresh())
+                type_of_kind(&mut self.solver, signature.result).unwrap_or_else(|| self.solver.fresh())
             }
         }
     }

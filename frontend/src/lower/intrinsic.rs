@@ -20,6 +20,8 @@ fn type_of_kind(kind: Kind) -> Concrete {
         Kind::Float => Concrete::Number(Level::Float),
         Kind::Complex => Concrete::Number(Level::Complex),
         Kind::Text => Concrete::Text,
+        Kind::Floats => Concrete::list(Concrete::Number(Level::Float), None),
+        Kind::Ints => Concrete::list(Concrete::INT, None),
         Kind::Never | Kind::Writer | Kind::Site => Concrete::Never,
     }
 }

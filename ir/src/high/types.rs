@@ -62,6 +62,8 @@ impl TypeId {
     pub const UNIT: TypeId = TypeId(9);
     pub const COMPLEX: TypeId = TypeId(10);
     pub const TEXT: TypeId = TypeId(11);
+    pub const FLOATS: TypeId = TypeId(12);
+    pub const INTS: TypeId = TypeId(13);
 
     /// The type of a runtime function's parameter or result.
     pub fn of_kind(kind: Kind) -> TypeId {
@@ -76,6 +78,8 @@ impl TypeId {
             Kind::Big => Self::BIG,
             Kind::Rational => Self::RATIONAL,
             Kind::Text => Self::TEXT,
+            Kind::Floats => Self::FLOATS,
+            Kind::Ints => Self::INTS,
             Kind::Writer => Self::WRITER,
             Kind::Site => Self::SITE,
         }
@@ -107,6 +111,8 @@ impl Default for Types {
             Type::Tuple(Vec::new()),
             Type::Tuple(vec![TypeId::FLOAT; 2]),
             Type::List(TypeId::CHAR),
+            Type::List(TypeId::FLOAT),
+            Type::List(TypeId::INT),
         ] {
             types.intern(ty);
         }

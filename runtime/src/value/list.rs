@@ -30,6 +30,7 @@ const _: () = assert!(size_of::<Buffer>() == BUFFER_SIZE as usize);
 static NIL: [u64; 4] = [0; 4];
 
 const TEXT: Layout = Layout::new(Form::Buffer, 0, 4);
+const NUMBERS_STRIDE: u16 = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum End {
@@ -51,10 +52,10 @@ fn too_long(length: usize) -> Stop {
 }
 
 /// # Safety
-/// These are the address and length of a text that outlives the slice.
-pub unsafe fn characters<'a>(first: i64, length: i64) -> &'a [char] {
+/// These are the address and length of a list of `T` that outlives the slice.
+pub unsafe fn elements<'a, T>(first: i64, length: i64) -> &'a [T] {
     // SAFETY: the caller's promise; compiled code makes only valid characters.
-    unsafe { slice::from_raw_parts(first as *const char, length as usize) }
+    unsafe { slice::from_raw_parts(first as *const T, length as usize) }
 }
 
 impl List {
@@ -94,6 +95,15 @@ impl List {
             // SAFETY: the list has room for each character.
             unsafe { list.first.cast::<char>().add(index).write(c) };
         }
+        Ok(list)
+    }
+
+    /// A list of ints or floats.
+    pub fn of_numbers<T: Copy>(numbers: &[T]) -> Outcome<List> {
+        const { assert!(size_of::<T>() == NUMBERS_STRIDE as usize) };
+        let list = List::unwritten(numbers.len(), Layout::new(Form::Buffer, 0, NUMBERS_STRIDE))?;
+        // SAFETY: the list has aligned room for each number.
+        unsafe { ptr::copy_nonoverlapping(numbers.as_ptr(), list.first.cast(), numbers.len()) };
         Ok(list)
     }
 

@@ -7,7 +7,7 @@ use super::context::set_further_results;
 use super::entry::{leave, or_leave, string_at};
 use super::heap::{self, Object};
 pub use super::heap::{free, release, retain};
-use super::list::{End, List, characters};
+use super::list::{End, List, elements};
 use crate::failure::{Outcome, Stop};
 use crate::layout::Layout;
 
@@ -133,5 +133,5 @@ pub unsafe fn fail_stack(name: i64) {
 
 pub unsafe fn fail_text(_buffer: Object, first: i64, length: i64, site: i64) {
     // SAFETY: compiled code is the caller, lends a text, and names one of its sites.
-    unsafe { leave(Stop::error(String::from_iter(characters(first, length))), site) }
+    unsafe { leave(Stop::error(String::from_iter(elements::<char>(first, length))), site) }
 }

@@ -97,11 +97,15 @@ outputs! {
         set_further_results([z.im.to_bits()]);
         Ok(z.re)
     };
-    String => Object: |text| {
-        let (buffer, first, length) = List::of_text(&text)?.into_words();
-        set_further_results([first as u64, length as u64]);
-        Ok(buffer)
-    };
+    String => Object: |text| List::of_text(&text).map(deliver_list);
+    Vec<f64> => Object: |floats| List::of_numbers(&floats).map(deliver_list);
+    Vec<i64> => Object: |ints| List::of_numbers(&ints).map(deliver_list);
+}
+
+fn deliver_list(list: List) -> Object {
+    let (buffer, first, length) = list.into_words();
+    set_further_results([first as u64, length as u64]);
+    buffer
 }
 
 /// The Rust type of the first word of a `Kind` or a `Word`.
@@ -149,10 +153,19 @@ macro_rules! wrapper {
         $crate::value::wrapper::wrapper!($row [$($words)* re: f64, im: f64,]
             [$($arguments)* $crate::complex::Complex { re, im },] $writer $site $($rest)*);
     };
-    ($row:tt [$($words:tt)*] [$($arguments:tt)*] $writer:tt $site:tt Text $($rest:ident)*) => {
+    ($row:tt $words:tt $arguments:tt $writer:tt $site:tt Text $($rest:ident)*) => {
+        $crate::value::wrapper::wrapper!($row $words $arguments $writer $site [char] $($rest)*);
+    };
+    ($row:tt $words:tt $arguments:tt $writer:tt $site:tt Floats $($rest:ident)*) => {
+        $crate::value::wrapper::wrapper!($row $words $arguments $writer $site [f64] $($rest)*);
+    };
+    ($row:tt $words:tt $arguments:tt $writer:tt $site:tt Ints $($rest:ident)*) => {
+        $crate::value::wrapper::wrapper!($row $words $arguments $writer $site [i64] $($rest)*);
+    };
+    ($row:tt [$($words:tt)*] [$($arguments:tt)*] $writer:tt $site:tt [$element:ty] $($rest:ident)*) => {
         $crate::value::wrapper::wrapper!($row
             [$($words)* _: $crate::value::heap::Object, first: i64, length: i64,]
-            [$($arguments)* $crate::value::list::characters(first, length),] $writer $site $($rest)*);
+            [$($arguments)* $crate::value::list::elements::<$element>(first, length),] $writer $site $($rest)*);
     };
     ($row:tt [$($words:tt)*] [$($arguments:tt)*] $writer:tt $site:tt $kind:ident $($rest:ident)*) => {
         $crate::value::wrapper::wrapper!($row [$($words)* word: $crate::value::wrapper::word!($kind),]

@@ -35,7 +35,8 @@ impl Key {
             Op::Checked { op, left, right, .. } => Key::Checked(op, left, right),
             Op::Primitive(primitive, ref arguments) => {
                 let signature = primitive.signature();
-                if signature.effect == Effect::Impure || matches!(signature.result, Kind::Text | Kind::Writer)
+                if signature.effect == Effect::Impure
+                    || matches!(signature.result, Kind::Text | Kind::Floats | Kind::Ints | Kind::Writer)
                 {
                     return None;
                 }
