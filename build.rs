@@ -15,14 +15,15 @@ fn main() {
     let runtime = PathBuf::from(variable("DEP_VEC3_RUNTIME_FOLDER"));
     let folder = PathBuf::from(variable("OUT_DIR")).join("runtime");
     let target = variable("TARGET");
+    let is_release = variable("PROFILE") == "release";
     let status = Command::new(variable("CARGO"))
         .args(["rustc", "--quiet", "--release", "--lib", "--crate-type", "staticlib", "--target", &target])
         .arg("--manifest-path")
         .arg(runtime.join("Cargo.toml"))
         .arg("--target-dir")
         .arg(&folder)
-        // LTO drops the parts of Rust's library that the runtime does not use.
-        .env("CARGO_PROFILE_RELEASE_LTO", "true")
+        // LTO drops the parts of Rust's library that the runtime does not use, but takes long.
+        .env("CARGO_PROFILE_RELEASE_LTO", env::var("VEC3_RUNTIME_LTO").unwrap_or(is_release.to_string()))
         .env("CARGO_PROFILE_RELEASE_PANIC", "abort")
         .env("CARGO_PROFILE_RELEASE_DEBUG", "false")
         // Under `cargo clippy` this would lint the runtime a second time.
