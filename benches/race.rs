@@ -20,8 +20,11 @@ enum Runner {
     Build { backend: &'static str },
 }
 
-const RUNNERS: &[(&str, Runner)] =
-    &[("jit", Runner::Run { backend: "jit" }), ("exe", Runner::Build { backend: "clif" })];
+const RUNNERS: &[(&str, Runner)] = &[
+    ("jit", Runner::Run { backend: "jit" }),
+    ("exe", Runner::Build { backend: "clif" }),
+    ("c", Runner::Build { backend: "c" }),
+];
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 

@@ -151,6 +151,7 @@ fn every_stage_is_dumped() {
         ("low-ir", "call vec3_random_int"),
         ("clif", "function u0:"),
         ("asm", "block0:"),
+        ("c", "vec3_random_int("),
     ];
     for (stage, text) in stages {
         let outcome = sandbox.vec3(&["dump", stage, "main.vec3"]);

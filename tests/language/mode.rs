@@ -8,8 +8,12 @@ use crate::sandbox::{Outcome, Sandbox, VEC3, finish};
 
 pub const DEFAULT: Mode = Mode::Run { backend: "jit", level: "-O2" };
 
-pub const MODES: &[Mode] =
-    &[DEFAULT, Mode::Run { backend: "jit", level: "-O0" }, Mode::Build { backend: "clif" }];
+pub const MODES: &[Mode] = &[
+    DEFAULT,
+    Mode::Run { backend: "jit", level: "-O0" },
+    Mode::Build { backend: "clif" },
+    Mode::Build { backend: "c" },
+];
 
 #[derive(Clone, Copy)]
 pub enum Mode {
