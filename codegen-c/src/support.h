@@ -64,16 +64,18 @@ VEC3_CHECKED(add, __builtin_add_overflow)
 VEC3_CHECKED(subtract, __builtin_sub_overflow)
 VEC3_CHECKED(multiply, __builtin_mul_overflow)
 
-/* A count of 0 marks an immortal object. */
+/* A count of 0 marks an immortal object, and a negative one an object that threads share. */
 VEC3_INLINE void vec3_hold(vec3_ref object) {
     int32_t count = vec3_at(i32, object, VEC3_COUNT);
     if (count > 0) vec3_at(u32, object, VEC3_COUNT) = (uint32_t)count + 1;
+    else if (VEC3_HAS_THREADS && count < 0) vec3_retain(object);
 }
 
 VEC3_INLINE void vec3_drop(vec3_ref object) {
     int32_t count = vec3_at(i32, object, VEC3_COUNT);
     if (count > 1) vec3_at(i32, object, VEC3_COUNT) = count - 1;
     else if (count == 1) vec3_free(object);
+    else if (VEC3_HAS_THREADS && count < 0) vec3_release(object);
 }
 
 /* The runtime's context for this thread. A function returns its first result, and leaves the others

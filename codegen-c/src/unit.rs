@@ -11,12 +11,14 @@ use crate::spelling::{self, parameter_list, return_type, type_name};
 use crate::tail_calls::{Plan, Signature};
 
 /// The routines that `support.h` calls.
-const SUPPORT_SERVICES: [Service; 5] = [
+const SUPPORT_SERVICES: [Service; 7] = [
     Service::CheckedAdd,
     Service::CheckedMultiply,
     Service::CheckedSubtract,
     Service::FailStack,
     Service::Free,
+    Service::Release,
+    Service::Retain,
 ];
 
 const DATA_BYTES_PER_LINE: usize = 32;
@@ -88,12 +90,13 @@ impl<'a> Unit<'a> {
         let mut text = format!(
             "#include <stdint.h>\n\n\
              /* The runtime. */\n\
-             enum {{ VEC3_COUNT = {}, VEC3_STACK_LIMIT = {}, VEC3_RESULTS = {} }};\n\
+             enum {{ VEC3_COUNT = {}, VEC3_STACK_LIMIT = {}, VEC3_RESULTS = {}, VEC3_HAS_THREADS = {} }};\n\
              typedef int64_t vec3_ref; /* The address of a counted object. */\n\
              int {MAIN_SYMBOL}(int, char **, void (*)(const void *));\n",
             layout::COUNT,
             layout::STACK_LIMIT,
             layout::RESULTS,
+            u8::from(self.program.has_threads),
         );
         text.extend(Routine::all().filter(|routine| self.routines.contains(routine)).map(declaration));
         text

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
 use vec3_ir::high::Comparison;
 use vec3_ir::low::{Binary, Cell, Checked, Instruction, Op, Operand, Place, Routine, Service, Type, Unary};
 use vec3_runtime::layout::{COUNT, STACK_LIMIT};
@@ -197,7 +197,14 @@ impl Translator<'_> {
         let (mortal, next) = (self.builder.create_block(), self.builder.create_block());
         let count = self.builder.ins().load(I32, TRUSTED, object, COUNT);
         let is_mortal = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, count, 0);
-        self.branch(is_mortal.into(), mortal, next);
+        if self.symbols.has_threads {
+            let other = self.builder.create_block();
+            self.branch(is_mortal.into(), mortal, other);
+            self.builder.switch_to_block(other);
+            self.count_aside(count, Service::Retain, object, next);
+        } else {
+            self.branch(is_mortal.into(), mortal, next);
+        }
         self.builder.switch_to_block(mortal);
         let raised = self.builder.ins().iadd_imm_s(count, 1);
         self.builder.ins().store(TRUSTED, raised, object, COUNT);
@@ -211,7 +218,7 @@ impl Translator<'_> {
             self.call_routine(Routine::Service(Service::Release), &[object]);
             return;
         }
-        let [shared, unshared, last, next] = [(); 4].map(|()| self.builder.create_block());
+        let [shared, unshared, next] = [(); 3].map(|()| self.builder.create_block());
         let count = self.builder.ins().load(I32, TRUSTED, object, COUNT);
         let is_shared = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, count, 1);
         self.branch(is_shared.into(), shared, unshared);
@@ -222,13 +229,22 @@ impl Translator<'_> {
         self.builder.ins().jump(next, &[]);
 
         self.builder.switch_to_block(unshared);
-        let is_last = self.builder.ins().icmp_imm_s(IntCC::Equal, count, 1);
-        self.branch(is_last.into(), last, next);
-
-        self.builder.set_cold_block(last);
-        self.builder.switch_to_block(last);
-        self.call_aside(Routine::Service(Service::Free), &[object]);
-        self.builder.ins().jump(next, &[]);
+        if self.symbols.has_threads {
+            self.count_aside(count, Service::Release, object, next);
+        } else {
+            let is_last = self.builder.ins().icmp_imm_s(IntCC::Equal, count, 1);
+            self.count_aside(is_last, Service::Free, object, next);
+        }
         self.builder.switch_to_block(next);
+    }
+
+    /// Leaves an object's count to a service unless `test` is 0, and goes to `next`.
+    fn count_aside(&mut self, test: Value, service: Service, object: Value, next: Block) {
+        let aside = self.builder.create_block();
+        self.branch(test.into(), aside, next);
+        self.builder.set_cold_block(aside);
+        self.builder.switch_to_block(aside);
+        self.call_aside(Routine::Service(service), &[object]);
+        self.builder.ins().jump(next, &[]);
     }
 }

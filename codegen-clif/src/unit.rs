@@ -29,6 +29,7 @@ pub struct Symbols {
     pub functions: Table<low::FuncId, FuncId>,
     pub data: DataId,
     pub globals: DataId,
+    pub has_threads: bool,
     routines: HashMap<Routine, FuncId>,
     stubs: Vec<(Routine, FuncId)>,
 }
@@ -82,7 +83,14 @@ impl<'a, M: Module> Unit<'a, M> {
         let data = define("vec3.data", false, &|data| data.define(program.data.as_slice().into()))?;
         let size = program.globals_size.max(8) as usize;
         let globals = define("vec3.globals", true, &|globals| globals.define_zeroinit(size))?;
-        let symbols = Symbols { functions, data, globals, routines: HashMap::new(), stubs: Vec::new() };
+        let symbols = Symbols {
+            functions,
+            data,
+            globals,
+            has_threads: program.has_threads,
+            routines: HashMap::new(),
+            stubs: Vec::new(),
+        };
         Ok(Unit { module, program, symbols })
     }
 

@@ -14,14 +14,14 @@ pub enum Failure {
 }
 
 /// Why a program left before its end.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Stop {
     Exit(i32),
     Interrupted,
     Error(Box<RunError>),
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct RunError {
     pub message: String,
     pub help: Option<&'static str>,
@@ -29,7 +29,7 @@ pub struct RunError {
 }
 
 /// The part of the user's code that an error blames.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Place {
     pub file: String,
     pub line: u32,
@@ -91,6 +91,11 @@ impl Stop {
 
     pub(crate) fn wrong_length(found: i64, needed: i64) -> Stop {
         Stop::error(format!("expected a list of length {needed}, found one of length {found}"))
+    }
+
+    pub(crate) fn needs_itself() -> Stop {
+        Stop::error("this value needs itself: it is asked for while it is being computed")
+            .with_help("a value may refer to itself only in a part that is evaluated later")
     }
 
     pub(crate) fn stack_overflow(function: &str) -> Stop {

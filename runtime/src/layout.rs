@@ -19,6 +19,11 @@ pub const LIMIT: i32 = 24;
 /// Where a buffer's room starts.
 pub const BUFFER_SIZE: u32 = 32;
 
+/// The state of a suspension whose result compiled code may read without asking the runtime.
+pub const READY: i64 = 2;
+/// The state of a new suspension.
+pub const PENDING: i64 = 5;
+
 /// In the context: the lowest stack pointer at which a function may call another.
 pub const STACK_LIMIT: i32 = 0;
 /// In the context: the results of a call that do not travel in registers, a word each.
@@ -35,6 +40,8 @@ pub(crate) enum Form {
     Buffer,
     /// Holds a Rust value.
     Foreign,
+    /// A lazy value or a promise.
+    Suspension,
 }
 
 /// The second half of an object's header: all that is needed to free it. From the lowest bit:
@@ -54,6 +61,17 @@ impl Layout {
         Layout::new(Form::Buffer, references, stride)
     }
 
+    /// A lazy value or a promise: a record of a closure's environment, the result's references, a
+    /// state, the closure's code, a promise's random stream, and the rest of the result.
+    pub fn suspension(references: u8, is_promise: bool) -> Layout {
+        Layout::new(Form::Suspension, references, is_promise.into())
+    }
+
+    /// Of a suspension.
+    pub(crate) fn is_promise(self) -> bool {
+        self.detail() != 0
+    }
+
     pub(crate) const fn new(form: Form, references: u8, detail: u16) -> Layout {
         Layout((form as u32) << 6 | (references as u32) << 8 | (detail as u32) << 16)
     }
@@ -71,7 +89,8 @@ impl Layout {
         match self.0 >> 6 & 3 {
             0 => Form::Record,
             1 => Form::Buffer,
-            _ => Form::Foreign,
+            2 => Form::Foreign,
+            _ => Form::Suspension,
         }
     }
 

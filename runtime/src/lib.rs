@@ -14,6 +14,7 @@ mod int;
 pub mod layout;
 mod output;
 mod parse;
+mod pool;
 mod session;
 mod table;
 #[cfg(test)]
@@ -28,4 +29,4 @@ pub use failure::{Failure, Place, RunError, Stop};
 pub use session::{Storage, register_name};
 pub use table::{Effect, Kind, Primitive, Routine, Scalar, Service, Signature, Word, evaluate};
 pub use value::entry::{Entry, MAIN_SYMBOL, run, run_as_process};
-pub use value::interrupt::interrupt;
+pub use value::run::interrupt;

@@ -25,6 +25,13 @@ pub fn flush() -> Outcome<()> {
     with_pending(drain)
 }
 
+/// Flushes and ends the process, though other threads may still print or want to end it too.
+/// `report` is told how the flush went, and gives the exit code.
+pub fn end_process(report: impl FnOnce(Outcome<()>) -> i32) -> ! {
+    let mut pending = PENDING.lock().unwrap_or_else(PoisonError::into_inner);
+    system::exit_at_once(report(drain(&mut pending)))
+}
+
 /// Flushes and ends the process. This runs in a signal handler, so it neither waits nor allocates:
 /// if the buffer is in use, its user comes back here when it is done. A second Ctrl-C gives up on
 /// a reader that takes nothing.

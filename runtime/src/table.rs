@@ -9,6 +9,7 @@ use crate::exact::*;
 use crate::float::*;
 use crate::int::*;
 use crate::parse::*;
+use crate::pool::thread_count;
 use crate::session::registered_name;
 use crate::text::*;
 use crate::value::wrapper::{primitives, services};
@@ -242,6 +243,7 @@ primitives! {
     TextToRational = Fails text_to_rational(Text, Site) -> Rational;
     TextTrim = Pure text_trim(Text) -> Text;
     TextUpper = Pure text_upper(Text) -> Text;
+    ThreadCount = Impure thread_count() -> Int;
     Time = Impure time() -> Float;
     WriteBig = Pure write_big(Writer, Big) -> Writer;
     WriteChar = Pure write_char(Writer, Char) -> Writer;
@@ -283,4 +285,12 @@ services! {
     Release = Impure release(object: Owned) -> ();
     ReleaseGlobals = Impure release_globals(globals: Int, offsets: Int, count: Int) -> ();
     Retain = Impure retain(object: Borrowed) -> ();
+    Share = Impure share(object: Borrowed) -> ();
+    SuspensionBegin = Impure suspension_begin(suspension: Borrowed, site: Int) -> (Owned, Int, Int);
+    SuspensionFinish = Impure suspension_finish(suspension: Borrowed) -> ();
+    SuspensionKnot = Impure suspension_knot(knot: Borrowed) -> ();
+    SuspensionTie = Impure suspension_tie(knot: Borrowed) -> ();
+    TaskAssigned = Impure task_assigned() -> (Owned, Int, Int);
+    TaskBegin = Impure task_begin(promise: Borrowed) -> (Owned, Int, Int);
+    TaskSpawn = Impure task_spawn(promise: Borrowed, code: Int) -> ();
 }

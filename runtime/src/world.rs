@@ -2,21 +2,22 @@
 
 use std::cell::RefCell;
 use std::io::{self, BufRead};
+use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::failure::{Outcome, Stop};
 use crate::output;
 
 thread_local! {
-    static ARGUMENTS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
+    static ARGUMENTS: RefCell<Arc<[String]>> = RefCell::default();
 }
 
-pub(crate) fn set_arguments(arguments: Vec<String>) {
+pub(crate) fn set_arguments(arguments: Arc<[String]>) {
     ARGUMENTS.set(arguments);
 }
 
 pub fn argument_count() -> i64 {
-    ARGUMENTS.with_borrow(Vec::len) as i64
+    ARGUMENTS.with_borrow(|arguments| arguments.len()) as i64
 }
 
 pub fn argument(index: i64) -> String {

@@ -35,7 +35,7 @@ impl ListTypes {
                 Type::Tuple(items) => items
                     .iter()
                     .fold(ListTypes::default(), |held, &item| held.union(walk(types, item, steps))),
-                Type::Data(_) | Type::Closure { .. } => ListTypes::ALL,
+                Type::Data(_) | Type::Closure { .. } | Type::Lazy(_) | Type::Promise(_) => ListTypes::ALL,
                 _ => ListTypes::default(),
             }
         }
@@ -144,7 +144,9 @@ impl Effects {
             }
             Op::Primitive(primitive, _) => primitive.signature().effect.into(),
             Op::Checked { .. } | Op::Check { .. } | Op::Fail { .. } | Op::Loop { .. } => Effect::Fails.into(),
-            Op::SetGlobal(..) => Effect::Impure.into(),
+            // A pure block may be run twice, which would give one lazy value two identities.
+            Op::SetGlobal(..) | Op::Delay(_) | Op::Knot | Op::Tie { .. } => Effect::Impure.into(),
+            Op::Force { .. } | Op::Spawn(_) | Op::Await { .. } => Summary::UNKNOWN,
             Op::Set { list, .. }
             | Op::Prepend { list, .. }
             | Op::Append { list, .. }

@@ -242,6 +242,30 @@ pub enum Op {
     Global(GlobalId),
     SetGlobal(GlobalId, Operand),
 
+    /// The [`Type::Lazy`] value of a closure without parameters. Each has an identity, as knots and
+    /// promises do, so no pass may merge or repeat the operations that make them.
+    Delay(Operand),
+    /// Runs a lazy value's closure, unless some thread has, and gives its result or raises its error.
+    /// Fails at `site` if the value needs itself.
+    Force {
+        lazy: Operand,
+        site: Operand,
+    },
+    /// A lazy value that the same thread will fill by one `Tie`. Forcing it before then fails as
+    /// needing itself, though another thread first waits to see whether it does.
+    Knot,
+    Tie {
+        knot: Operand,
+        value: Operand,
+    },
+    /// Starts a closure without parameters as a task, and gives its [`Type::Promise`].
+    Spawn(Operand),
+    /// A task's result, or its error. Fails at `site` if the task needs itself.
+    Await {
+        promise: Operand,
+        site: Operand,
+    },
+
     Text(Rc<str>),
     List(Vec<Operand>),
     /// The ints `first + step * i` for `i` below `count`. The count is not negative and every

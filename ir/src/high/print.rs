@@ -60,6 +60,8 @@ impl Types {
             Type::Tuple(items) => format!("({})", self.names(items)),
             Type::List(element) => format!("[{}]", self.name(*element)),
             Type::Sink(element) => format!("sink<{}>", self.name(*element)),
+            Type::Lazy(result) => format!("lazy<{}>", self.name(*result)),
+            Type::Promise(result) => format!("promise<{}>", self.name(*result)),
             Type::Data(data) => self.data[*data].name.to_string(),
             Type::Closure { parameters, result } => {
                 format!("({}) -> {}", self.names(parameters), self.name(*result))
@@ -187,6 +189,12 @@ impl Printer<'_> {
             Op::FunctionName(_) => format!("function_name {all}"),
             Op::Global(global) => format!("global {}", self.global(*global)),
             Op::SetGlobal(global, _) => format!("set_global {}, {all}", self.global(*global)),
+            Op::Delay(_) => format!("delay {all}"),
+            Op::Force { .. } => format!("force {all}"),
+            Op::Tie { .. } => format!("tie {all}"),
+            Op::Spawn(_) => format!("spawn {all}"),
+            Op::Await { .. } => format!("await {all}"),
+            Op::Knot => "knot".into(),
             Op::Text(text) => format!("text {text:?}"),
             Op::List(_) => format!("list [{all}]"),
             Op::Range { first, step, count } => {

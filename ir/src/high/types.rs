@@ -31,6 +31,10 @@ pub enum Type {
     /// A list under construction; see `Op::Build`.
     Sink(TypeId),
     Data(DataId),
+    /// A value that is computed when it is first needed.
+    Lazy(TypeId),
+    /// A value that a task computes.
+    Promise(TypeId),
     Closure {
         parameters: Vec<TypeId>,
         result: TypeId,

@@ -22,17 +22,22 @@ macro_rules! walks {
             pub fn $operands(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Operand)) {
                 match self {
                     Op::Exact(_) | Op::Absurd | Op::Global(_) | Op::Text(_) => {}
-                    Op::Scope(_) | Op::Build { .. } => {}
+                    Op::Scope(_) | Op::Build { .. } | Op::Knot => {}
                     Op::Unary(_, a)
                     | Op::Item(a, _)
                     | Op::VariantOf(a)
                     | Op::Field { value: a, .. }
                     | Op::FunctionName(a)
                     | Op::SetGlobal(_, a)
+                    | Op::Delay(a)
+                    | Op::Spawn(a)
                     | Op::Length(a)
                     | Op::Tabulate { count: a, .. } => visit(a),
                     Op::Binary(_, a, b)
                     | Op::Fail { message: a, site: b }
+                    | Op::Force { lazy: a, site: b }
+                    | Op::Tie { knot: a, value: b }
+                    | Op::Await { promise: a, site: b }
                     | Op::Element { list: a, index: b }
                     | Op::Prepend { item: a, list: b }
                     | Op::Append { list: a, item: b }

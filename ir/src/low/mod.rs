@@ -58,8 +58,12 @@ pub struct Program {
     pub data: Vec<u8>,
     /// The size in bytes of the globals, which start as zeros.
     pub globals_size: u32,
-    /// Takes and returns nothing. It runs `main`, and then releases the globals.
+    /// Takes and returns nothing. It runs `main`, and then releases the globals. On a thread of the
+    /// pool it runs one task instead.
     pub entry: FuncId,
+    /// Whether the code may meet objects that threads share. Their counts are negative, and only
+    /// [`Service::Retain`] and [`Service::Release`] may change them.
+    pub has_threads: bool,
 }
 
 #[derive(Clone, Debug, Default)]

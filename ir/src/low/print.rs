@@ -6,7 +6,7 @@ use super::{Binary, Call, Callee, Exit, Function, Op, Operand, Place, Program, V
 
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Program { functions, data, globals_size, entry } = self;
+        let Program { functions, data, globals_size, entry, .. } = self;
         writeln!(f, "entry {entry:?}, {} bytes of data, {globals_size} of globals", data.len())?;
         functions.iter().try_for_each(|(id, function)| write!(f, "\nfunction {id:?} {function}"))
     }

@@ -3,10 +3,11 @@
 use std::cell::Cell;
 use std::mem::offset_of;
 use std::ptr;
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use corosensei::Yielder;
 
+use super::heap::Object;
 use crate::failure::Stop;
 use crate::layout::{self, MAX_CLASS, MAX_WORDS};
 
@@ -21,6 +22,8 @@ pub struct Context {
     pub fresh_size: Cell<usize>,
     /// Objects allocated less objects freed.
     pub live: Cell<isize>,
+    /// The newest of the suspensions that this thread is computing. Each links to the one before.
+    pub computing: Cell<Object>,
     /// The way back to the entry point, while a program runs.
     pub way_out: Cell<*const Yielder<(), Stop>>,
 }
@@ -37,9 +40,27 @@ thread_local! {
             fresh: Cell::new(ptr::null_mut()),
             fresh_size: Cell::new(0),
             live: Cell::new(0),
+            computing: Cell::new(ptr::null_mut()),
             way_out: Cell::new(ptr::null()),
         }
     };
+}
+
+/// A stack limit that makes compiled code's next check fail, which is how another thread stops it.
+pub const RAISED: usize = usize::MAX;
+
+pub fn is_interrupted() -> bool {
+    CONTEXT.with(|context| context.stack_limit.load(Ordering::Relaxed) == RAISED)
+}
+
+/// A multiple of 8 that stands for this thread: the address of its stack limit.
+#[inline]
+pub fn this_thread() -> usize {
+    CONTEXT.with(|context| context.stack_limit.as_ptr().expose_provenance())
+}
+
+pub fn live_objects() -> isize {
+    CONTEXT.with(|context| context.live.get())
 }
 
 /// Leaves the results after a routine's first where compiled code looks for them.

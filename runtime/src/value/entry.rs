@@ -6,17 +6,17 @@
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::Ordering;
+use std::sync::LazyLock;
 use std::{env, ptr, slice};
 
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 
 use super::context::CONTEXT;
-use super::interrupt::Interruptible;
+use super::run::Run;
 use super::system::{self, Stack};
 use crate::failure::{Outcome, Place, Stop};
 use crate::layout::SiteRecord;
-use crate::{output, world};
+use crate::output;
 
 /// A compiled program. It takes its thread's context.
 pub type Entry = unsafe extern "C" fn(context: *const c_void);
@@ -24,36 +24,45 @@ pub type Entry = unsafe extern "C" fn(context: *const c_void);
 /// What an executable's `main` calls, with its own two arguments and the program's [`Entry`].
 pub const MAIN_SYMBOL: &str = "vec3_main";
 
-/// Runs a program and flushes its output. Gives the number of objects that it left alive.
+/// Runs a program and its tasks, and flushes its output. Gives the number of objects that it left alive.
 ///
 /// # Safety
 /// `entry` was compiled from verified low IR.
 pub unsafe fn run(entry: Entry, arguments: Vec<String>) -> Result<usize, Stop> {
-    world::set_arguments(arguments);
-    let stack = Stack::new().ok_or_else(|| Stop::error("out of memory: no room for the stack"))?;
-    let (context, live) = CONTEXT.with(|context| {
-        context.stack_limit.store(stack.checked_limit(), Ordering::Relaxed);
-        (ptr::from_ref(context).cast(), context.live.get())
-    });
+    // SAFETY: the caller's promise.
+    let ending = unsafe { Run::new(entry, arguments, false) }.main();
+    after_flush(ending, output::flush())
+}
+
+/// Runs compiled code on a stack, to its end or its failure. Only an end gives the stack back, as an
+/// overflow would have committed all of it.
+///
+/// # Safety
+/// As for [`run`], and this thread's stack limit is that of `stack`, or raised.
+pub unsafe fn execute(entry: Entry, stack: Stack) -> Outcome<Stack> {
+    let context = CONTEXT.with(|context| ptr::from_ref(context).cast());
     let mut program = Coroutine::with_stack(stack, move |way_out: &Yielder<(), Stop>, ()| {
         CONTEXT.with(|context| context.way_out.set(way_out));
         // SAFETY: the caller's promise.
         unsafe { entry(context) }
     });
-    let interruptible = Interruptible::new();
     let ending = program.resume(());
-    drop(interruptible);
     CONTEXT.with(|context| context.way_out.set(ptr::null()));
-    let flushed = output::flush();
     match ending {
-        CoroutineResult::Return(()) => {
-            flushed.map(|()| CONTEXT.with(|context| context.live.get().abs_diff(live)))
-        }
+        CoroutineResult::Return(()) => Ok(program.into_stack()),
         CoroutineResult::Yield(stop) => {
             // SAFETY: no frame on the abandoned stack has anything to drop.
             unsafe { program.force_reset() };
-            Err(if stop == Stop::Exit(0) { flushed.err().unwrap_or(stop) } else { stop })
+            Err(stop)
         }
+    }
+}
+
+/// A failure to flush matters unless the program has one of its own.
+fn after_flush<T>(ending: Outcome<T>, flushed: Outcome<()>) -> Outcome<T> {
+    match ending {
+        Ok(_) | Err(Stop::Exit(0)) => flushed.and(ending),
+        Err(_) => ending,
     }
 }
 
@@ -64,13 +73,30 @@ pub unsafe fn run(entry: Entry, arguments: Vec<String>) -> Result<usize, Stop> {
 /// As for [`run`].
 pub unsafe fn run_as_process(entry: Entry, arguments: Vec<String>) -> i32 {
     system::take_over_process();
-    let check_leaks = env::var_os("VEC3_LEAK_CHECK").is_some_and(|value| value == "1");
     // SAFETY: the caller's promise.
-    let stop = match unsafe { run(entry, arguments) } {
-        Ok(live @ 1..) if check_leaks => Stop::error(format!("leak check: {live} objects were never freed")),
+    let ending = unsafe { Run::new(entry, arguments, true) }.main();
+    report(match after_flush(ending, output::flush()) {
+        Ok(live @ 1..) if checks_leaks() => {
+            Stop::error(format!("leak check: {live} objects were never freed"))
+        }
         Ok(_) => Stop::Exit(0),
         Err(stop) => stop,
-    };
+    })
+}
+
+pub fn checks_leaks() -> bool {
+    static CHECKS: LazyLock<bool> =
+        LazyLock::new(|| env::var_os("VEC3_LEAK_CHECK").is_some_and(|v| v == "1"));
+    *CHECKS
+}
+
+/// Ends a process in which other threads may be running compiled code that nothing can stop.
+pub fn end_process(stop: Stop) -> ! {
+    output::end_process(|flushed| after_flush(Err::<(), _>(stop), flushed).map_or_else(report, |()| 0))
+}
+
+/// Shows any error, and gives the exit code.
+fn report(stop: Stop) -> i32 {
     match stop {
         Stop::Exit(code) => code,
         Stop::Interrupted => output::INTERRUPTED_CODE,

@@ -69,7 +69,7 @@ impl UniqueWriter {
             if writer.0.len() > MAX_TEXT_SIZE {
                 return Err(Stop::error("out of memory: a value's text is longer than 1 GiB"));
             }
-            if (*object).count == 1 {
+            if heap::count(object) == 1 {
                 return Ok(UniqueWriter(object));
             }
             let copy = new(writer.clone())?;

@@ -1,8 +1,10 @@
 //! Allocation and reference counts.
 
+use std::sync::atomic::{AtomicI32, Ordering};
+
 use super::context::{CONTEXT, Context};
 use super::list::Buffer;
-use super::{foreign, system};
+use super::{foreign, shared, system};
 use crate::failure::{Outcome, Stop};
 use crate::layout::{Form, Layout, MANY_REFERENCES, MAX_CLASS};
 
@@ -12,11 +14,26 @@ const MAX_DEPTH: u32 = 64;
 
 #[repr(C, align(8))]
 pub struct Header {
-    pub count: i32,
+    /// Negative if threads share the object.
+    pub count: AtomicI32,
     pub layout: Layout,
 }
 
 pub type Object = *mut Header;
+
+/// An immortal buffer without room.
+pub fn nil() -> Object {
+    static NIL: [u64; 4] = [0; 4];
+    NIL.as_ptr().cast_mut().cast()
+}
+
+/// # Safety
+/// The object is live.
+#[inline]
+pub unsafe fn count(object: Object) -> i32 {
+    // SAFETY: the caller's promise. A relaxed load of this size works on read-only memory.
+    unsafe { (*object).count.load(Ordering::Relaxed) }
+}
 
 /// An object of `size` bytes, header included, with a count of one and nothing else set.
 #[inline]
@@ -34,7 +51,7 @@ pub fn allocate(layout: Layout, size: usize) -> Outcome<Object> {
         context.live.set(context.live.get() + 1);
         let object: Object = cell.cast();
         // SAFETY: the cell is aligned, at least a word long, and nobody else's.
-        unsafe { object.write(Header { count: 1, layout: layout.with_class(class) }) };
+        unsafe { object.write(Header { count: AtomicI32::new(1), layout: layout.with_class(class) }) };
         Ok(object)
     })
 }
@@ -44,6 +61,11 @@ fn allocate_fresh(context: &Context, class: usize, size: usize) -> Outcome<*mut 
     let malloc = |size| system::allocate(size).ok_or_else(|| Stop::error("out of memory"));
     if class == 0 {
         return malloc(size);
+    }
+    if let Some(cell) = shared::returned_cells(class) {
+        // SAFETY: a free cell starts with the address of the next.
+        context.free[class].set(unsafe { cell.cast::<*mut u8>().read() });
+        return Ok(cell);
     }
     if context.fresh_size.get() < class * 8 {
         context.fresh.set(malloc(CHUNK_SIZE)?);
@@ -59,8 +81,10 @@ fn allocate_fresh(context: &Context, class: usize, size: usize) -> Outcome<*mut 
 pub unsafe fn retain(object: Object) {
     // SAFETY: the caller's promise. A count that wraps makes its object immortal.
     unsafe {
-        if (*object).count > 0 {
-            (*object).count = (*object).count.wrapping_add(1);
+        match count(object) {
+            count @ 1.. => (*object).count.store(count.wrapping_add(1), Ordering::Relaxed),
+            0 => {}
+            _ => shared::retain(object),
         }
     }
 }
@@ -77,14 +101,16 @@ pub unsafe fn release(object: Object) {
     }
 }
 
-/// Gives up a reference, unless it is the last one, which the caller must then free.
+/// Gives up a reference, unless it is the last one to an unshared object, which the caller must then free.
 #[inline]
 unsafe fn was_last(object: Object) -> bool {
     // SAFETY: the caller owns a reference, so the object is live.
     unsafe {
-        let count = (*object).count;
+        let count = count(object);
         if count > 1 {
-            (*object).count = count - 1;
+            (*object).count.store(count - 1, Ordering::Relaxed);
+        } else if count != 1 && count != 0 {
+            shared::release(object);
         }
         count == 1
     }
@@ -119,36 +145,48 @@ unsafe fn free_with_content(object: Object) {
 }
 
 unsafe fn free_within(context: &Context, object: Object, depth: u32, later: &mut Vec<Object>) {
-    let mut release_all = |first: *const Object, count: usize| {
-        for index in 0..count {
-            // SAFETY: the layout says that these words are references, and the dead object owned them.
-            unsafe {
-                let child = first.add(index).read();
-                if was_last(child) {
-                    if depth == 0 { later.push(child) } else { free_within(context, child, depth - 1, later) }
-                }
-            }
-        }
-    };
-    // SAFETY: nothing else refers to the object, and its layout describes it.
+    // SAFETY: nothing else refers to the object, and it owned its references.
     unsafe {
+        each_reference(object, |child| {
+            if was_last(child) {
+                if depth == 0 { later.push(child) } else { free_within(context, child, depth - 1, later) }
+            }
+        });
+        if (*object).layout.form() == Form::Foreign {
+            foreign::drop_content(object);
+        }
+        recycle(context, object);
+    }
+}
+
+/// Visits the references that an object owns.
+///
+/// # Safety
+/// The object is complete, and no other thread is changing it.
+#[inline(always)]
+pub unsafe fn each_reference(object: Object, mut visit: impl FnMut(Object)) {
+    // SAFETY: the object's layout says which of its words are references.
+    unsafe {
+        let mut visit_all = |first: *const Object, count: usize| {
+            for index in 0..count {
+                visit(first.add(index).read());
+            }
+        };
         let layout = (*object).layout;
         let fields = object.add(1).cast::<Object>();
         match layout.form() {
             Form::Record if layout.references() == MANY_REFERENCES as usize => {
-                release_all(fields.add(1), fields.cast::<usize>().read());
+                visit_all(fields.add(1), fields.cast::<usize>().read());
             }
-            Form::Record => release_all(fields, layout.references()),
+            Form::Record | Form::Suspension => visit_all(fields, layout.references()),
             Form::Buffer if layout.references() > 0 => {
                 let Buffer { low, high, .. } = *object.cast::<Buffer>();
                 for offset in (0..high.addr() - low.addr()).step_by(layout.detail()) {
-                    release_all(low.add(offset).cast(), layout.references());
+                    visit_all(low.add(offset).cast(), layout.references());
                 }
             }
-            Form::Buffer => {}
-            Form::Foreign => foreign::drop_content(object),
+            Form::Buffer | Form::Foreign => {}
         }
-        recycle(context, object);
     }
 }
 

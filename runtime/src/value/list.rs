@@ -3,9 +3,10 @@
 //! A buffer holds the elements from `low` to `high`, and owns their references. Several lists may
 //! view parts of them. A list may grow into the room beside it if it is the buffer's only owner, or
 //! if it reaches that end and its elements hold no references: no other view can see the new
-//! element, and no cycle can form.
+//! element, and no cycle can form. A buffer that threads share has no ends that a list could reach.
 
 use std::mem::offset_of;
+use std::sync::atomic::{Ordering, fence};
 use std::{ptr, slice};
 
 use super::heap::{self, Header, Object};
@@ -25,9 +26,6 @@ const _: () = assert!(offset_of!(Buffer, low) == layout::LOW as usize);
 const _: () = assert!(offset_of!(Buffer, high) == layout::HIGH as usize);
 const _: () = assert!(offset_of!(Buffer, limit) == layout::LIMIT as usize);
 const _: () = assert!(size_of::<Buffer>() == BUFFER_SIZE as usize);
-
-/// An immortal buffer without room.
-static NIL: [u64; 4] = [0; 4];
 
 const TEXT: Layout = Layout::new(Form::Buffer, 0, 4);
 const NUMBERS_STRIDE: u16 = 8;
@@ -75,7 +73,7 @@ impl List {
     #[inline(always)]
     pub fn unwritten(length: usize, layout: Layout) -> Outcome<List> {
         if length == 0 {
-            let nil = NIL.as_ptr().cast_mut();
+            let nil = heap::nil();
             return Ok(List { buffer: nil.cast(), first: nil.cast(), length, layout });
         }
         // A long vector is often given a boundary, as in `[0.0] ++ inner ++ [0.0]`.
@@ -134,7 +132,19 @@ impl List {
     }
 
     fn is_unique(&self) -> bool {
-        self.buffer().header.count == 1
+        self.buffer().header.count.load(Ordering::Relaxed) == 1
+    }
+
+    /// Takes a large buffer back from the other threads if they have all let go of it, which saves a
+    /// copy. It must be trimmed next. A small one could not go back to the thread that made it.
+    fn reclaim(&mut self) -> bool {
+        let header = &self.buffer().header;
+        let is_last = header.count.load(Ordering::Relaxed) == -1 && header.layout.class() == 0;
+        if is_last {
+            fence(Ordering::Acquire);
+            header.count.store(1, Ordering::Relaxed);
+        }
+        is_last
     }
 
     fn release(self) {
@@ -217,13 +227,18 @@ impl List {
         Ok(list)
     }
 
-    pub fn unshared(self) -> Outcome<List> {
+    pub fn unshared(mut self) -> Outcome<List> {
+        if self.reclaim() {
+            self.trim();
+            return Ok(self);
+        }
         self.moved(0, 0)
     }
 
     /// The same elements with room for `needed` more at one end. Room grows in proportion to the
     /// length, and the other end keeps what it has, so growing at both ends is amortised O(1).
     pub fn grown(mut self, end: End, needed: usize) -> Outcome<List> {
+        self.reclaim();
         self.trim();
         if self.room(end) >= needed * self.stride() {
             return Ok(self);

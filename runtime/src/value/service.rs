@@ -3,11 +3,14 @@
 
 use std::slice;
 
-use super::context::set_further_results;
+use super::context::{is_interrupted, set_further_results};
 use super::entry::{leave, or_leave, string_at};
 use super::heap::{self, Object};
 pub use super::heap::{free, release, retain};
 use super::list::{End, List, elements};
+use super::run::{self, Run};
+pub use super::shared::share;
+use super::suspension::{Begun, Closure, Suspension};
 use crate::failure::{Outcome, Stop};
 use crate::layout::Layout;
 
@@ -17,7 +20,9 @@ pub unsafe fn allocate(layout: i64, size: i64) -> Object {
 }
 
 /// Releases the references at these offsets among the globals, except those that were never set.
+/// Tasks may read them, so it waits for those first.
 pub unsafe fn release_globals(globals: i64, offsets: i64, count: i64) {
+    Run::current().wait_for_tasks();
     // SAFETY: the offsets are a constant of the program, and the globals own their references.
     unsafe {
         for &offset in slice::from_raw_parts(offsets as *const u32, count as usize) {
@@ -88,6 +93,69 @@ pub unsafe fn list_concat(
     }
 }
 
+/// Gives compiled code a closure's environment, whether there is one to call, and its code.
+fn deliver_closure(closure: Option<Closure>) -> Object {
+    set_further_results([
+        closure.is_some().into(),
+        closure.as_ref().map_or(0, |closure| closure.code as u64),
+    ]);
+    closure.map_or(heap::nil(), |closure| closure.environment)
+}
+
+/// Gives the closure that computes a suspension, or none when its result is there.
+pub unsafe fn suspension_begin(suspension: Object, site: i64) -> Object {
+    // SAFETY: compiled code is the caller, lends a suspension, and names one of its sites.
+    unsafe {
+        match or_leave(Suspension::at(suspension).begin(), site) {
+            Begun::Closure(closure) => deliver_closure(Some(closure)),
+            Begun::Ready => deliver_closure(None),
+            Begun::Failed(stop) => leave(stop.clone(), 0),
+        }
+    }
+}
+
+pub unsafe fn suspension_finish(suspension: Object) {
+    // SAFETY: compiled code lends a suspension that it began and has stored the result in.
+    unsafe { Suspension::at(suspension).finish() }
+}
+
+pub unsafe fn suspension_knot(knot: Object) {
+    // SAFETY: compiled code lends a new suspension without a closure. It must stay alive while it
+    // counts as being computed, even if no path leads to its tie.
+    unsafe {
+        retain(knot);
+        Suspension::at(knot).try_begin();
+        run::exempt_from_leak_check(knot);
+    }
+}
+
+pub unsafe fn suspension_tie(knot: Object) {
+    // SAFETY: compiled code has stored the value in a knot, which `suspension_knot` retained.
+    unsafe {
+        Suspension::at(knot).finish();
+        release(knot);
+    }
+}
+
+/// Gives the promise that this thread entered the program for, and the code that takes it, if any.
+pub unsafe fn task_assigned() -> Object {
+    deliver_closure(run::take_assignment())
+}
+
+/// Like `suspension_begin`, but gives no closure at once if another thread was first.
+pub unsafe fn task_begin(promise: Object) -> Object {
+    // SAFETY: compiled code lends a suspension.
+    deliver_closure(unsafe { Suspension::at(promise) }.try_begin())
+}
+
+pub unsafe fn task_spawn(promise: Object, code: i64) {
+    // SAFETY: compiled code is the caller, and lends a new suspension.
+    unsafe {
+        let spawned = Run::current().spawn(promise, code);
+        or_leave(spawned, 0)
+    }
+}
+
 macro_rules! checked {
     ($($name:ident = $method:ident $operator:literal;)*) => {
         $(pub unsafe fn $name(left: i64, right: i64, site: i64) -> i64 {
@@ -123,7 +191,7 @@ failures! {
 }
 
 pub unsafe fn fail_stack(name: i64) {
-    if super::interrupt::is_interrupted() {
+    if is_interrupted() {
         // SAFETY: compiled code is the caller.
         unsafe { leave(Stop::Interrupted, 0) }
     }

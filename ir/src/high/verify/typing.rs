@@ -90,6 +90,14 @@ impl Verifier<'_> {
                 require(self.is_main && !self.in_loop, "only `main` sets a global, outside any loop")?;
                 signature(&[self.program.globals[*global].ty], TypeId::UNIT)
             }
+            Op::Delay(closure) => self.same(self.computed(type_of(closure))?, self.forced(ty)?),
+            Op::Force { lazy, .. } => signature(&[type_of(lazy), SITE], self.forced(type_of(lazy))?),
+            Op::Knot => self.forced(ty).map(drop),
+            Op::Tie { knot, .. } => signature(&[type_of(knot), self.forced(type_of(knot))?], TypeId::UNIT),
+            Op::Spawn(closure) => self.same(self.computed(type_of(closure))?, self.awaited(ty)?),
+            Op::Await { promise, .. } => {
+                signature(&[type_of(promise), SITE], self.awaited(type_of(promise))?)
+            }
             Op::Text(_) => self.same(ty, TypeId::TEXT),
             Op::List(items) => signature(&vec![self.element(ty)?; items.len()], ty),
             Op::Range { .. } => self.same(self.element(ty)?, INT).and_then(|()| signature(&[INT; 3], ty)),
@@ -164,6 +172,27 @@ impl Verifier<'_> {
         match &self.program.types[ty] {
             Type::Closure { parameters, result } => Ok((parameters, *result)),
             _ => Err(self.mismatch("a closure", ty)),
+        }
+    }
+
+    fn computed(&self, closure: TypeId) -> Verdict<TypeId> {
+        match self.closure(closure)? {
+            ([], result) => Ok(result),
+            _ => Err(self.mismatch("a closure without parameters", closure)),
+        }
+    }
+
+    fn forced(&self, ty: TypeId) -> Verdict<TypeId> {
+        match self.program.types[ty] {
+            Type::Lazy(result) => Ok(result),
+            _ => Err(self.mismatch("a lazy value", ty)),
+        }
+    }
+
+    fn awaited(&self, ty: TypeId) -> Verdict<TypeId> {
+        match self.program.types[ty] {
+            Type::Promise(result) => Ok(result),
+            _ => Err(self.mismatch("a promise", ty)),
         }
     }
 

@@ -11,7 +11,9 @@ mod emit;
 mod list;
 mod record;
 mod shape;
+mod sharing;
 mod statement;
+mod suspension;
 
 use std::rc::Rc;
 
@@ -22,6 +24,7 @@ use self::closure::Names;
 use self::data::Data;
 use self::emit::{Emitter, Words};
 use self::shape::Shapes;
+use self::sharing::Sharing;
 use super::{BlockId, Call, Callee, Cell, Exit, FuncId, Function, Op, Operand, Program, Routine, Service};
 use crate::high::{self, GlobalId, Label, SiteId, TypeId, VarId};
 use crate::table::Table;
@@ -32,12 +35,15 @@ enum Source {
     Function(high::FuncId),
     /// The code of the closures that capture so many of this function's parameters.
     Closure(high::FuncId, usize),
+    /// What a thread of the pool runs for a promise of this type.
+    Task(TypeId),
 }
 
 /// What the functions of one program share while they are lowered.
 struct Unit<'a> {
     program: &'a high::Program,
     shapes: Shapes<'a>,
+    sharing: Sharing,
     data: Data,
     sources: Table<FuncId, Source>,
     functions: FxHashMap<Source, FuncId>,
@@ -68,6 +74,7 @@ pub fn program(program: &high::Program) -> Program {
     let mut unit = Unit {
         program,
         shapes: Shapes::new(&program.types),
+        sharing: Sharing::of(program),
         data: Data::default(),
         sources: Table::default(),
         functions: FxHashMap::default(),
@@ -85,10 +92,17 @@ pub fn program(program: &high::Program) -> Program {
         functions.push(match unit.sources[functions.next_id()] {
             Source::Function(id) => Lowering::function(&mut unit, id),
             Source::Closure(id, captures) => unit.closure_code(id, captures),
+            Source::Task(promise) => unit.task_code(promise),
         });
     }
     let entry = functions.push(unit.entry(main));
-    Program { functions, data: unit.data.bytes, globals_size: unit.globals_size, entry }
+    Program {
+        functions,
+        data: unit.data.bytes,
+        globals_size: unit.globals_size,
+        entry,
+        has_threads: unit.sharing.has_threads,
+    }
 }
 
 impl Unit<'_> {
@@ -145,10 +159,16 @@ impl Unit<'_> {
         let mut emit = Emitter::new("entry".into(), Vec::new());
         emit.function.runs_once = true;
         emit.function.name_string = Operand::Data(self.data.string(""));
+        if self.sharing.has_threads {
+            emit.divert_to_task();
+        }
         for (digits, ty, field) in std::mem::take(&mut self.exact) {
             let parse = if ty == TypeId::BIG { Primitive::TextToBig } else { Primitive::TextToRational };
             let no_site = vec![Operand::Int(0)];
             let number = emit.runtime(Routine::Primitive(parse), [self.text(&digits), no_site].concat());
+            if self.sharing.has_threads {
+                emit.share(&number);
+            }
             emit.store(Operand::NIL, Operand::Globals, &[field], &number);
         }
         emit.push(&[], Op::Call(Call { callee: Callee::Direct(main), arguments: Vec::new() }));

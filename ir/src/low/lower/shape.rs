@@ -106,7 +106,9 @@ impl<'a> Shapes<'a> {
             Type::Char => plain(&[Cell::U32]),
             Type::Int | Type::Site => plain(&[Cell::I64]),
             Type::Float => plain(&[Cell::F64]),
-            Type::Big | Type::Rational | Type::Writer => plain(&[Cell::Ref]),
+            Type::Big | Type::Rational | Type::Writer | Type::Lazy(_) | Type::Promise(_) => {
+                plain(&[Cell::Ref])
+            }
             Type::List(_) | Type::Sink(_) => plain(&[Cell::Ref, Cell::I64, Cell::I64]),
             Type::Closure { .. } => plain(&[Cell::I64, Cell::Ref]),
             Type::Tuple(_) | Type::Data(_) => self.compound(ty),
@@ -125,7 +127,7 @@ impl<'a> Shapes<'a> {
         }
     }
 
-    /// Whether this is a data type that contains itself, other than in a list or a closure.
+    /// Whether this is a data type that contains itself, other than behind a reference.
     fn is_recursive(&mut self, ty: TypeId) -> bool {
         if !matches!(self.types[ty], Type::Data(_)) {
             return false;

@@ -47,9 +47,18 @@ impl Lowering<'_, '_> {
             Op::SetGlobal(global, value) => {
                 let words = self.words(value);
                 let (address, fields) = self.unit.global(global);
+                if self.unit.sharing.reaches(global) {
+                    self.emit.share(&words);
+                }
                 self.emit.store(Operand::NIL, address, &fields, &words);
                 Vec::new()
             }
+
+            Op::Delay(closure) => vec![self.delay(closure, ty)],
+            Op::Force { lazy: value, site } | Op::Await { promise: value, site } => self.force(value, site),
+            Op::Knot => vec![self.knot(ty)],
+            Op::Tie { knot, value } => self.tie(knot, value),
+            Op::Spawn(closure) => vec![self.spawn(closure, ty)],
 
             Op::Text(ref text) => self.unit.text(text),
             Op::List(ref items) => self.list_of(ty, items),

@@ -1,0 +1,47 @@
+//! Finds what a program's tasks can reach without being handed it.
+
+use rustc_hash::FxHashSet;
+
+use crate::high::{GlobalId, Op, Program};
+
+pub struct Sharing {
+    pub has_threads: bool,
+    /// `None` stands for all of them.
+    globals: Option<FxHashSet<GlobalId>>,
+}
+
+impl Sharing {
+    pub fn of(program: &Program) -> Sharing {
+        // Any other entry of the session may start a task.
+        if program.is_entry {
+            return Sharing { has_threads: true, globals: None };
+        }
+        let (mut has_threads, mut pending) = (false, Vec::new());
+        for id in program.reachable() {
+            program.functions[id].body.each_statement(|statement| match statement.op {
+                Op::Spawn(_) => has_threads = true,
+                Op::Closure { function, .. } => pending.push(function),
+                _ => {}
+            });
+        }
+        // A task runs only closures, and what they call.
+        let (mut seen, mut globals) = (FxHashSet::default(), FxHashSet::default());
+        while has_threads && let Some(id) = pending.pop() {
+            if seen.insert(id) {
+                let body = &program.functions[id].body;
+                body.each_function(|callee| pending.push(callee));
+                body.each_statement(|statement| {
+                    if let Op::Global(global) = statement.op {
+                        globals.insert(global);
+                    }
+                });
+            }
+        }
+        Sharing { has_threads, globals: Some(globals) }
+    }
+
+    /// Whether a task may read this global.
+    pub fn reaches(&self, global: GlobalId) -> bool {
+        self.globals.as_ref().is_none_or(|globals| globals.contains(&global))
+    }
+}
