@@ -9,9 +9,6 @@ use crate::places::{self, Place};
 use crate::spelling::{self, parameter_list, return_type, type_name};
 use crate::unit::Unit;
 
-/// A C compiler's time grows faster than a function's length, so one beyond this is not optimised.
-const MAX_OPTIMISED_INSTRUCTIONS: usize = 10_000;
-
 pub struct Translator<'a, 'u> {
     pub unit: &'u mut Unit<'a>,
     pub id: FuncId,
@@ -29,11 +26,6 @@ pub struct Translator<'a, 'u> {
     file: Option<&'a [u8]>,
     depth: usize,
     text: String,
-}
-
-pub fn is_huge(function: &Function) -> bool {
-    let size: usize = function.blocks.values().map(|block| block.instructions.len() + 1).sum();
-    size > MAX_OPTIMISED_INSTRUCTIONS
 }
 
 pub fn translate(unit: &mut Unit, id: FuncId) -> String {

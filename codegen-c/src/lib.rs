@@ -10,6 +10,7 @@ mod function;
 mod instruction;
 mod places;
 mod spelling;
+mod split;
 mod tail_calls;
 mod unit;
 
@@ -17,5 +18,5 @@ use vec3_ir::low::Program;
 
 /// A C file with a `main`. Linked with the runtime archive, it is an executable.
 pub fn translate(program: &Program) -> String {
-    unit::Unit::new(program).translate()
+    unit::Unit::new(&split::long_functions(program)).translate()
 }

@@ -4,16 +4,19 @@
 #pragma STDC FP_CONTRACT OFF
 #pragma clang diagnostic ignored "-Winfinite-recursion"
 #define VEC3_FUNCTION static __attribute__((disable_tail_calls))
-#define VEC3_HUGE __attribute__((noinline, optnone))
+#define VEC3_UNOPTIMISED __attribute__((noinline, optnone))
 #else
 #pragma GCC optimize("fp-contract=off", "no-optimize-sibling-calls")
+/* This would make two frames of one in a deep recursion. */
+#pragma GCC optimize("no-partial-inlining")
 #if __GNUC__ >= 12
 #pragma GCC diagnostic ignored "-Winfinite-recursion"
 #endif
 #define VEC3_FUNCTION static
-#define VEC3_HUGE __attribute__((noinline, optimize("O0")))
+#define VEC3_UNOPTIMISED __attribute__((noinline, optimize("O0", "fp-contract=off")))
 #endif
 
+#define VEC3_APART __attribute__((noinline))
 #define VEC3_UNUSED __attribute__((unused))
 #define VEC3_INLINE static inline __attribute__((always_inline, unused))
 #define VEC3_FAILURE static __attribute__((noreturn, noinline, cold, unused))
@@ -38,10 +41,10 @@ typedef uint8_t __attribute__((may_alias)) vec3_u8;
 #define vec3_multiply(a, b) ((int64_t)((uint64_t)(a) * (uint64_t)(b)))
 
 /* The divisor has been checked. */
-VEC3_INLINE int64_t vec3_divide(int64_t a, int64_t b) { return a / b; }
-VEC3_INLINE int64_t vec3_divide_unsigned(uint64_t a, uint64_t b) { return (int64_t)(a / b); }
-VEC3_INLINE int64_t vec3_remainder(int64_t a, int64_t b) { return b == -1 ? 0 : a % b; }
-VEC3_INLINE int64_t vec3_below(uint64_t a, uint64_t b) { return a < b; }
+static inline VEC3_UNUSED int64_t vec3_divide(int64_t a, int64_t b) { return a / b; }
+static inline VEC3_UNUSED int64_t vec3_divide_unsigned(uint64_t a, uint64_t b) { return (int64_t)(a / b); }
+static inline VEC3_UNUSED int64_t vec3_remainder(int64_t a, int64_t b) { return b == -1 ? 0 : a % b; }
+static inline VEC3_UNUSED int64_t vec3_below(uint64_t a, uint64_t b) { return a < b; }
 
 #define vec3_fail_if(condition, failure) \
     do { if (vec3_seldom(condition)) { failure; __builtin_trap(); } } while (0)

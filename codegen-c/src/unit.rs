@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use vec3_ir::low::{FuncId, Program, Routine, Service, Type};
+use vec3_ir::low::{FuncId, Function, Program, Routine, Service, Type};
 use vec3_ir::table::Table;
 use vec3_runtime::{Effect, Kind, MAIN_SYMBOL, layout};
 
-use crate::function;
 use crate::spelling::{self, parameter_list, return_type, type_name};
 use crate::tail_calls::{Plan, Signature};
+use crate::{function, split};
 
 /// The routines that `support.h` calls.
 const SUPPORT_SERVICES: [Service; 7] = [
@@ -20,6 +20,9 @@ const SUPPORT_SERVICES: [Service; 7] = [
     Service::Release,
     Service::Retain,
 ];
+
+/// A C compiler would take minutes to optimise a longer function.
+const MAX_OPTIMISED_SIZE: usize = 10_000;
 
 const DATA_BYTES_PER_LINE: usize = 32;
 
@@ -80,8 +83,9 @@ impl<'a> Unit<'a> {
         sections.push(self.storage());
         sections.push(self.queue.iter().map(|&id| self.prototype(id)).collect());
         sections.extend(self.resumers.into_values());
-        // These come before any `#line`, which would claim them for the user's file.
         sections.push(start(&entry, self.plan.functions[self.program.entry].may_postpone));
+        // What has no place of its own comes first, or a `#line` would claim it for the user's file.
+        definitions.sort_by_key(|definition| definition.starts_with("#line"));
         sections.extend(definitions);
         sections.join("\n")
     }
@@ -118,8 +122,23 @@ impl<'a> Unit<'a> {
         let function = &self.program.functions[id];
         let parameters = function.parameters().iter().map(|&value| type_name(function.values[value].ty));
         let result = return_type(function.results.first().copied());
-        let huge = if function::is_huge(function) { "VEC3_HUGE " } else { "" };
-        format!("VEC3_FUNCTION {huge}{result} {}({});\n", self.names[id], parameter_list(parameters))
+        format!(
+            "VEC3_FUNCTION {}{result} {}({});\n",
+            effort(function),
+            self.names[id],
+            parameter_list(parameters)
+        )
+    }
+}
+
+/// How hard the C compiler is to work on a function.
+fn effort(function: &Function) -> &'static str {
+    let has_loop = || function.looping_blocks().values().any(|&is_looping| is_looping);
+    match split::size(function) {
+        MAX_OPTIMISED_SIZE.. => "VEC3_UNOPTIMISED ",
+        split::PART_SIZE.. if function.runs_once && !has_loop() => "VEC3_UNOPTIMISED ",
+        _ if function.runs_once => "VEC3_APART ",
+        _ => "",
     }
 }
 
