@@ -150,9 +150,11 @@ impl Session {
         }
     }
 
-    /// Makes the last entry, which has run to its end, a part of the session.
-    pub fn accept(&mut self) {
-        let Some(Pending { main, kept, generic }) = self.pending.take() else { return };
+    /// Makes the last entry, which has run to its end, a part of the session. Says whether it left
+    /// any values, which may point into its code.
+    pub fn accept(&mut self) -> bool {
+        let Some(Pending { main, kept, generic }) = self.pending.take() else { return false };
+        let has_values = !kept.is_empty();
         let program = &mut self.names.program;
         program.kept.extend(kept);
         for (statement, is_generic) in mem::take(&mut program.statements).into_iter().zip(generic) {
@@ -168,6 +170,7 @@ impl Session {
         }
         self.operators.extend(&main.operators);
         self.accepted = (self.names.mark(), self.modules.all().len());
+        has_values
     }
 
     /// Undoes whatever has been compiled since the last accepted entry.

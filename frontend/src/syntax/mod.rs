@@ -5,6 +5,7 @@
 
 pub mod ast;
 mod dump;
+mod highlight;
 mod lexer;
 mod operators;
 mod parser;
@@ -13,6 +14,7 @@ mod tests;
 mod token;
 
 pub use dump::{dump_tokens, dump_tree};
+pub use highlight::{Highlight, highlight};
 pub use operators::Operators;
 
 use crate::diagnostic::Diagnostic;
