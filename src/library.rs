@@ -10,5 +10,6 @@ macro_rules! embed {
 
 pub const LIBRARY: Library = Library {
     prelude: embed!("prelude": "basics", "numbers", "analytic", "lists", "vectors", "text"),
-    modules: embed!("stdlib": "higher", "list"),
+    dynamic: include_str!("../prelude/internal/dynamic.vec3"),
+    modules: embed!("stdlib": "dict", "higher", "list", "stream"),
 };

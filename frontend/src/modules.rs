@@ -14,6 +14,8 @@ use crate::wording::closest;
 pub struct Library {
     /// In order: each part sees the ones before it.
     pub prelude: &'static [(&'static str, &'static str)],
+    /// The implementation of `any`.
+    pub dynamic: &'static str,
     pub modules: &'static [(&'static str, &'static str)],
 }
 

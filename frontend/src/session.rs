@@ -120,6 +120,13 @@ impl Session {
         };
         let input = Input { modules: &self.modules, sources: &self.sources, library: self.library };
         self.names.resolve_main(input, main, echo, diagnostics);
+        if self.names.program.uses_any && self.names.program.dynamic.is_none() {
+            let mut loader = Loader::new(self.library, files, &mut self.sources, &mut self.modules);
+            let module = loader.load_library("dynamic", self.library.dynamic);
+            diagnostics.append(&mut loader.diagnostics);
+            let input = Input { modules: &self.modules, sources: &self.sources, library: self.library };
+            self.names.resolve_dynamic(input, module, diagnostics);
+        }
 
         let program = &self.names.program;
         let mut checker = check::check(program, &self.sources);

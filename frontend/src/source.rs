@@ -33,6 +33,15 @@ pub struct SourceFile {
     /// Part of the prelude or the standard library, so never the place that an error blames.
     pub is_library: bool,
     line_starts: Vec<usize>,
+    /// How many characters start before each multiple of [`STRIDE`] bytes, so that a column on a
+    /// very long line costs no more than another.
+    characters: Vec<usize>,
+}
+
+const STRIDE: usize = 256;
+
+fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }
 
 /// A place as an editor counts it: lines and characters, from 1.
@@ -46,8 +55,13 @@ impl SourceFile {
     pub fn position(&self, offset: u32) -> Position {
         let offset = offset as usize;
         let line = self.line_starts.partition_point(|&start| start <= offset);
-        let column = self.text[self.line_starts[line - 1]..offset].chars().count() + 1;
+        let column = self.characters_before(offset) - self.characters_before(self.line_starts[line - 1]) + 1;
         Position { line, column }
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        self.characters[offset / STRIDE]
+            + count_characters(&self.text.as_bytes()[offset - offset % STRIDE..offset])
     }
 
     /// The bytes of a line, counted from 1, without its ending.
@@ -68,7 +82,11 @@ impl Sources {
     pub fn add(&mut self, name: String, text: String, is_library: bool) -> FileId {
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(SourceFile { name, text, is_library, line_starts });
+        let mut characters = vec![0];
+        for chunk in text.as_bytes().chunks(STRIDE) {
+            characters.push(characters[characters.len() - 1] + count_characters(chunk));
+        }
+        self.files.push(SourceFile { name, text, is_library, line_starts, characters });
         FileId(self.files.len() as u32 - 1)
     }
 

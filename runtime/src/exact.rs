@@ -58,6 +58,14 @@ pub fn big_compare(a: &IBig, b: &IBig) -> i64 {
     a.cmp(b) as i64
 }
 
+/// Beyond the ints only an exponent's sign and parity matter: the power is trivial or too large.
+pub fn big_to_exponent(big: &IBig) -> i64 {
+    i64::try_from(big).unwrap_or_else(|_| {
+        let size = if big % 2_i8 == 0 { i64::MAX - 1 } else { i64::MAX };
+        if *big < IBig::ZERO { -size } else { size }
+    })
+}
+
 pub fn big_to_float(x: &IBig) -> f64 {
     x.to_f64().value()
 }

@@ -166,6 +166,7 @@ primitives! {
     BigPower = Fails big_power(Big, Int, Site) -> Big;
     BigRemainder = Fails big_remainder(Big, Big, Site) -> Big;
     BigSubtract = Fails big_subtract(Big, Big, Site) -> Big;
+    BigToExponent = Pure big_to_exponent(Big) -> Int;
     BigToFloat = Pure big_to_float(Big) -> Float;
     BigToInt = Fails big_to_int(Big, Site) -> Int;
     BigToRational = Pure big_to_rational(Big) -> Rational;

@@ -36,6 +36,12 @@ impl Checker<'_> {
             Annotation::Bool => Ty::BOOL,
             Annotation::Char => Ty::CHAR,
             Annotation::Text => Ty::TEXT,
+            Annotation::Any => Ty::ANY,
+            Annotation::Site => Ty::SITE,
+            Annotation::Suspended(kind, _) => {
+                let effect = effect(&mut self.solver);
+                self.solver.make(Head::Suspended(*kind), parts, effect)
+            }
             Annotation::Variable(variable) => {
                 self.entry(*variable).map(|entry| entry.ty).unwrap_or_else(|| {
                     let ty = self.solver.fresh();

@@ -3,9 +3,11 @@
 use std::mem;
 
 use super::Checker;
-use super::report::Role;
+use super::expr::value_span;
+use super::report::{LIST_FIRST, Role};
 use crate::diagnostic::Diagnostic;
 use crate::names::tree::{Constructor, Expr, ExprKind, Lambda};
+use crate::source::Span;
 use crate::types::{Grade, GradeKind, Head, Names, Ty};
 use crate::wording::{count, wrong_argument_count};
 
@@ -41,8 +43,9 @@ impl Checker<'_> {
         self.effect = outer;
     }
 
-    pub(super) fn add_effect(&mut self, effect: Grade) {
-        self.solver.raise(effect, self.effect).expect("no effect has a limit");
+    pub(super) fn add_effect(&mut self, span: Span, effect: Grade) {
+        let own = self.effect;
+        self.attempt(span, Ty::ERROR, Role::Plain, |solver| solver.raise(effect, own));
     }
 
     pub(super) fn call(&mut self, call: &Expr, callee: &Expr, arguments: &[Expr]) -> Ty {
@@ -56,7 +59,7 @@ impl Checker<'_> {
         };
         let errors = self.diagnostics.len();
         self.arguments(callee, arguments, &function.parts);
-        self.add_effect(function.grade);
+        self.add_effect(call.span, function.grade);
         if self.diagnostics[errors..].iter().any(Diagnostic::is_error) {
             Ty::ERROR
         } else {
@@ -70,12 +73,29 @@ impl Checker<'_> {
             ExprKind::Variable(binding) => Role::Argument(binding),
             _ => Role::Plain,
         };
-        for lambdas in [false, true] {
-            for (argument, &parameter) in arguments.iter().zip(parameters) {
-                if matches!(argument.kind, ExprKind::Lambda(_)) == lambdas {
-                    self.check(argument, parameter, role);
-                }
-            }
+        if let ([first, second], [list, function, _]) = (arguments, parameters)
+            && matches!(first.kind, ExprKind::Lambda(_))
+            && !matches!(second.kind, ExprKind::Lambda(_))
+            && matches!(
+                (self.solver.head(*list), self.solver.head(*function)),
+                (Some(Head::Sequence), Some(Head::Function(_)))
+            )
+        {
+            let error =
+                Diagnostic::error(first.span.to(second.span), "these arguments are the wrong way round");
+            self.diagnostics.push(error.help(LIST_FIRST));
+            return;
+        }
+        let pairs = arguments.iter().zip(parameters);
+        let (lambdas, others): (Vec<_>, Vec<_>) =
+            pairs.partition(|(argument, _)| matches!(argument.kind, ExprKind::Lambda(_)));
+        let flows = others.into_iter().map(|(argument, &parameter)| {
+            (value_span(argument), self.infer(argument, Some(parameter)), parameter, role)
+        });
+        let flows = flows.collect();
+        self.flow_all(flows);
+        for (lambda, &parameter) in lambdas {
+            self.check(lambda, parameter, role);
         }
     }
 
@@ -94,8 +114,14 @@ impl Checker<'_> {
         let mut error = match self.solver.head(ty) {
             Some(&Head::Function(takes)) => {
                 let subject = if subject == "this" { "this function" } else { &subject };
-                Diagnostic::error(call.span, wrong_argument_count(subject, &count(takes, "argument"), given))
-                    .help(format!("its type is `{shown}`"))
+                let error = Diagnostic::error(
+                    call.span,
+                    wrong_argument_count(subject, &count(takes, "argument"), given),
+                );
+                error.help(match (subject, definition) {
+                    ("`max`" | "`min`", None) => "for a list there are `maximum` and `minimum`".to_owned(),
+                    _ => format!("its type is `{shown}`"),
+                })
             }
             head => {
                 let error = Diagnostic::error(callee.span, format!("{subject} is not a function"));

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::expr::value_span;
 use super::report::Role;
-use crate::names::tree::{Clause, Expr, If, IfForm, Loop, Match, Pattern};
+use crate::names::tree::{Arm, Clause, Expr, If, IfForm, Loop, Match, Pattern};
 use crate::types::{Grade, Ty};
 
 impl Checker<'_> {
@@ -22,21 +22,10 @@ impl Checker<'_> {
                 if this.flow(expr.span, found, Ty::UNIT, Role::WithoutElse) { Ty::UNIT } else { Ty::ERROR }
             }
             IfForm::Full => {
-                let joined = this.solver.fresh();
-                let joined = this.branch(then, then, joined, hint);
-                this.branch(otherwise, then, joined, hint)
+                let branches = [then, otherwise].map(|branch| (value_span(branch), this.infer(branch, hint)));
+                this.join(branches.into(), hint, Role::Branch)
             }
         })
-    }
-
-    /// Gives the type that the branches join in.
-    fn branch(&mut self, body: &Expr, first: &Expr, joined: Ty, hint: Option<Ty>) -> Ty {
-        let found = self.infer(body, hint);
-        if self.flow(value_span(body), found, joined, Role::Branch(value_span(first))) {
-            joined
-        } else {
-            Ty::ERROR
-        }
     }
 
     pub(super) fn match_(&mut self, expr: &Expr, matching: &Match, hint: Option<Ty>) -> Ty {
@@ -48,16 +37,16 @@ impl Checker<'_> {
         if self.is_first_check() && self.diagnostics.len() == errors {
             self.check_coverage(expr, matching);
         }
-        let mut joined = self.solver.fresh();
-        self.conditionally(matching.tests_length, |this| {
-            for arm in &matching.arms {
-                if let Some(guard) = &arm.guard {
-                    this.check(guard, Ty::BOOL, Role::Condition);
-                }
-                joined = this.branch(&arm.body, &matching.arms[0].body, joined, hint);
+        let arm = |this: &mut Self, arm: &Arm| {
+            if let Some(guard) = &arm.guard {
+                this.check(guard, Ty::BOOL, Role::Condition);
             }
+            (value_span(&arm.body), this.infer(&arm.body, hint))
+        };
+        let arms = self.conditionally(matching.tests_length, |this| {
+            matching.arms.iter().map(|each| arm(this, each)).collect()
         });
-        joined
+        self.join(arms, hint, Role::Branch)
     }
 
     /// Binds the pattern to an element, and gives the source's length.

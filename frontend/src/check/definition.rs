@@ -50,13 +50,16 @@ impl Checker<'_> {
         for (member, ty) in definition.members.iter().zip(types) {
             let ty = self.limit_size(member.value.span, ty);
             let is_pure = || self.solver.is_surely_pure(own_effect, start);
-            if self.is_first_check() && self.can_be_generic(member, ty, start, is_pure) {
+            if self.is_first_check()
+                && !definition.is_knot()
+                && self.can_be_generic(member, ty, start, is_pure)
+            {
                 self.generic.insert(member.binding);
             }
             let scheme = self.is_generic(member.binding).then(|| Rc::new(self.solver.generalise(ty, start)));
             self.frames[self.frame].bindings.insert(member.binding, Entry { ty, scheme });
         }
-        self.add_effect(own_effect);
+        self.add_effect(definition.members[0].value.span, own_effect);
     }
 
     /// A generic value is computed once for each type that it is used at, which nobody can tell
@@ -85,7 +88,7 @@ impl Checker<'_> {
             _ => Certainty::Always,
         };
         let mut types = Vec::new();
-        let mut bodies = Vec::new();
+        let (mut bodies, mut values) = (Vec::new(), Vec::new());
         for member in &definition.members {
             let declared = member.annotation.as_ref().map(|annotation| self.annotation(annotation, false));
             let ty = match (&member.value.kind, declared) {
@@ -93,6 +96,11 @@ impl Checker<'_> {
                     let signature = self.signature(&member.value, lambda, declared);
                     bodies.push((member, lambda, signature, declared));
                     declared.unwrap_or(signature)
+                }
+                _ if definition.is_recursive => {
+                    let ty = declared.unwrap_or_else(|| self.solver.fresh());
+                    values.push((member, ty));
+                    ty
                 }
                 (_, Some(declared)) => {
                     self.check(&member.value, declared, Role::Plain);
@@ -104,6 +112,9 @@ impl Checker<'_> {
                 self.bind(member.binding, ty);
             }
             types.push(ty);
+        }
+        for (member, ty) in values {
+            self.check(&member.value, ty, Role::Plain);
         }
         for (member, lambda, signature, declared) in bodies {
             self.with_certainty(certainty, |this| this.body(lambda, signature));

@@ -249,7 +249,11 @@ impl Checker<'_> {
             && let Some(case @ Part(Some(_))) = simplify(pattern)
             && let Some(missing) = self.missing_case(pattern.span, &[vec![case]])
         {
-            let label = if missing == "_" { "other values".to_owned() } else { format!("`{missing}`") };
+            let label = if missing.chars().all(|c| "_(), ".contains(c)) {
+                "other values".to_owned()
+            } else {
+                format!("`{missing}`")
+            };
             let error = Diagnostic::error(pattern.span, "this pattern can fail, so it needs a `match`");
             self.diagnostics.push(error.label(format!("it does not match {label}")));
         }

@@ -38,8 +38,8 @@ impl Checker<'_> {
         found
     }
 
-    /// `hint` is the type that the value will flow into. It changes no type, but lets errors inside
-    /// a lambda show where they are, and allows rows of different lengths.
+    /// `hint` is the type that the value will flow into. It lets errors inside a lambda show where
+    /// they are, and allows rows of different lengths and, where it is `any`, values of different types.
     pub(super) fn infer(&mut self, expr: &Expr, hint: Option<Ty>) -> Ty {
         let ty = match &expr.kind {
             ExprKind::Error(parts) => {
@@ -116,17 +116,17 @@ impl Checker<'_> {
     }
 
     fn list(&mut self, items: &[Expr], hint: Option<Ty>) -> Ty {
-        let element_hint = self.hinted(hint, &Head::Sequence).map(|shape| shape.parts[1]);
-        let mut element = self.solver.fresh();
-        for item in items {
-            let found = self.infer(item, element_hint);
-            if !self.flow(item.span, found, element, Role::Element(items[0].span)) {
-                element = Ty::ERROR;
-            }
+        let mut element_hint = self.hinted(hint, &Head::Sequence).map(|shape| shape.parts[1]);
+        let inner_hint = element_hint.or(hint.filter(|&hint| hint == Ty::ANY));
+        let types: Vec<_> = items.iter().map(|item| (item.span, self.infer(item, inner_hint))).collect();
+        // A list that goes into an `any` is mixed only if it has to be.
+        if hint == Some(Ty::ANY) && types.iter().any(|&(_, ty)| !self.solver.look_alike(ty, types[0].1)) {
+            element_hint = hint;
         }
+        let element = self.join(types, element_hint, Role::Element);
         let is_declared_ragged =
             self.hinted(element_hint, &Head::Sequence).is_some_and(|row| row.grade == Grade::UNKNOWN_LENGTH);
-        if self.is_first_check() && !is_declared_ragged {
+        if self.is_first_check() && !is_declared_ragged && inner_hint != Some(Ty::ANY) {
             self.reject_ragged_rows(items, element);
         }
         let length = self.solver.counted_length(items.len());
@@ -143,7 +143,7 @@ impl Checker<'_> {
         if let Some((span, found)) = lengths.find(|&(_, length)| length != expected)
             && let Some(Shape { head: Head::Number, grade, .. }) = self.solver.shape(row.parts[1])
         {
-            let level = self.solver.level_of(*grade).name();
+            let level = self.solver.level_of(*grade).map_or("any", Level::name);
             let error = Diagnostic::error(span, "the rows of this matrix differ in length")
                 .label(format!("this row has {found}"))
                 .related(first, format!("this row has {expected}"))
@@ -206,7 +206,8 @@ impl Checker<'_> {
     }
 
     fn slice(&mut self, expr: &Expr, subject: &Expr, bounds: [Option<&Expr>; 2]) -> Ty {
-        let shape = self.sequence(subject, None, Role::Sequence("a slice"));
+        let ty = self.infer(subject, None);
+        let shape = self.expect(subject.span, ty, Head::Sequence, Role::Sequence("a slice"));
         for bound in bounds.into_iter().flatten() {
             self.check(bound, Ty::INT, Role::Index);
             self.reject_negative(bound);
@@ -214,7 +215,11 @@ impl Checker<'_> {
                 self.check_length(expr.span, shape.grade, LengthRule::SliceBound(constant));
             }
         }
-        self.solver.make(Head::Sequence, shape.parts, Grade::UNKNOWN_LENGTH)
+        if self.solver.is_any(ty) {
+            ty
+        } else {
+            self.solver.make(Head::Sequence, shape.parts, Grade::UNKNOWN_LENGTH)
+        }
     }
 
     fn reject_negative(&mut self, index: &Expr) {

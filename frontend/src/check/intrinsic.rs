@@ -4,8 +4,8 @@ use vec3_runtime::{Effect, Kind};
 
 use super::Checker;
 use super::report::Role;
-use crate::names::tree::{Arithmetic, Expr, Intrinsic};
-use crate::types::{Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Solver, Ty};
+use crate::names::tree::{Arithmetic, Expr, Intrinsic, Suspension};
+use crate::types::{Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Shape, Solver, Ty};
 
 fn type_of_kind(solver: &mut Solver, kind: Kind) -> Option<Ty> {
     Some(match kind {
@@ -71,7 +71,7 @@ impl Checker<'_> {
             }
             Print => {
                 self.infer_all(arguments);
-                self.add_effect(Grade::IMPURE);
+                self.add_effect(expr.span, Grade::IMPURE);
                 Ty::UNIT
             }
             Error => {
@@ -98,6 +98,39 @@ impl Checker<'_> {
                 self.fixed_arguments(arguments, [Ty::number(level)]);
                 Ty::number(Level::Float)
             }
+            Suspend(kind) => {
+                let thunk = self.infer(&arguments[0], None);
+                let Shape { parts, grade, .. } =
+                    self.expect(expr.span, thunk, Head::Function(0), Role::Plain);
+                // Even a lazy value counts: a pure definition may be computed twice, its effect must not.
+                self.add_effect(expr.span, grade);
+                self.solver.make(Head::Suspended(kind), parts, grade)
+            }
+            Resume(kind) => {
+                let ty = self.infer(&arguments[0], None);
+                let shape = self.expect(arguments[0].span, ty, Head::Suspended(kind), Role::Plain);
+                if kind == Suspension::Lazy {
+                    self.add_effect(expr.span, shape.grade);
+                }
+                shape.parts[0]
+            }
+            RequirePure => {
+                let ty = self.infer(&arguments[0], None);
+                self.attempt(expr.span, ty, Role::Plain, |solver| {
+                    let effect = solver.expect(ty, Head::Function(1))?.grade;
+                    solver.require_pure(effect)
+                });
+                Ty::UNIT
+            }
+            Open | Seal => {
+                let data =
+                    self.program.dynamic.as_ref().expect("only its own module opens an `any`").representation;
+                let effect = self.solver.grade(GradeKind::Effect);
+                let opened = self.solver.make(Head::Data(data), [], effect);
+                self.fixed_arguments(arguments, [if intrinsic == Open { Ty::ANY } else { opened }]);
+                if intrinsic == Open { opened } else { Ty::ANY }
+            }
+            Here => Ty::SITE,
             Runtime(primitive) => {
                 let signature = primitive.signature();
                 let kinds = signature.parameters.iter();
@@ -105,7 +138,7 @@ impl Checker<'_> {
                     kinds.filter_map(|&kind| type_of_kind(&mut self.solver, kind)).collect();
                 self.fixed_arguments(arguments, parameters);
                 if signature.effect == Effect::Impure {
-                    self.add_effect(Grade::IMPURE);
+                    self.add_effect(expr.span, Grade::IMPURE);
                 }
                 type_of_kind(&mut self.solver, signature.result).unwrap_or_else(|| self.solver.fresh())
             }
@@ -140,6 +173,12 @@ impl Checker<'_> {
     fn arithmetic(&mut self, expr: &Expr, intrinsic: Intrinsic, operands: &[Expr]) -> Ty {
         let role = Role::Operand(intrinsic.spelling());
         let types = self.infer_all(operands);
+        if types.iter().any(|&ty| self.solver.is_any(ty)) {
+            for (operand, &ty) in operands.iter().zip(&types) {
+                self.attempt(operand.span, ty, role, |solver| solver.flow(ty, Ty::ANY));
+            }
+            return Ty::ANY;
+        }
         let mut tensors = Vec::new();
         for (operand, &ty) in operands.iter().zip(&types) {
             match self.attempt(operand.span, ty, role, |solver| solver.tensor(ty)) {
@@ -180,19 +219,15 @@ impl Checker<'_> {
     }
 
     fn comparison(&mut self, expr: &Expr, intrinsic: Intrinsic, sides: &[Expr]) -> Ty {
-        let types = self.infer_all(sides);
-        let joined = self.solver.fresh();
+        let types = sides.iter().map(|side| (side.span, self.infer(side, None))).collect();
+        let joined = self.join(types, None, Role::Compared);
         self.frames[self.frame].compared.insert(expr.id, joined);
-        if self.flow(sides[0].span, types[0], joined, Role::Plain)
-            && self.flow(sides[1].span, types[1], joined, Role::Compared(sides[0].span))
-        {
-            self.attempt(expr.span, joined, Role::Operand(intrinsic.spelling()), |solver| match intrinsic {
-                Intrinsic::Order(_) => {
-                    solver.demand(joined, Demand::Ordered).and_then(|()| solver.demand_real(joined))
-                }
-                _ => solver.demand(joined, Demand::Comparable),
-            });
-        }
+        self.attempt(expr.span, joined, Role::Operand(intrinsic.spelling()), |solver| match intrinsic {
+            Intrinsic::Order(_) => {
+                solver.demand(joined, Demand::Ordered).and_then(|()| solver.demand_real(joined))
+            }
+            _ => solver.demand(joined, Demand::Comparable),
+        });
         Ty::BOOL
     }
 
@@ -205,28 +240,39 @@ impl Checker<'_> {
         hint: Option<Ty>,
     ) -> Ty {
         let name = intrinsic.spelling();
-        let first = &arguments[usize::from(intrinsic == Intrinsic::Prepend)];
-        let list = self.sequence(first, hint, Role::Operand(name));
-        let parts = [self.solver.fresh(), self.solver.fresh()];
-        let length =
-            if intrinsic == Intrinsic::Set { self.same_length_as(list.grade) } else { Grade::UNKNOWN_LENGTH };
-        let result = self.solver.make(Head::Sequence, parts, length);
-        for (&old, new) in list.parts.iter().zip(parts) {
-            self.flow(first.span, old, new, Role::Plain);
-        }
-        let (added, expected) = match intrinsic {
-            Intrinsic::Prepend => (&arguments[0], parts[1]),
-            Intrinsic::Concat => (&arguments[1], result),
-            _ => {
-                self.check(&arguments[1], Ty::INT, Role::Index);
-                if let Some(index) = arguments[1].constant_int().and_then(|index| u32::try_from(index).ok()) {
-                    self.check_length(expr.span, list.grade, LengthRule::Index(index));
-                }
-                (&arguments[2], parts[1])
-            }
+        let (old, added) = match intrinsic {
+            Intrinsic::Prepend => (&arguments[1], &arguments[0]),
+            _ => (&arguments[0], &arguments[arguments.len() - 1]),
         };
-        self.check(added, expected, Role::Added(name, first.span));
-        result
+        let is_concat = intrinsic == Intrinsic::Concat;
+        let (old_type, added_type) = (self.infer(old, hint), self.infer(added, hint.filter(|_| is_concat)));
+        if intrinsic != Intrinsic::Set
+            && (self.solver.is_any(old_type) || is_concat && self.solver.is_any(added_type))
+        {
+            self.flow_all(vec![
+                (old.span, old_type, Ty::ANY, Role::Plain),
+                (added.span, added_type, Ty::ANY, Role::Plain),
+            ]);
+            return Ty::ANY;
+        }
+        let list = self.expect(old.span, old_type, Head::Sequence, Role::Operand(name));
+        let mut length = Grade::UNKNOWN_LENGTH;
+        if intrinsic == Intrinsic::Set {
+            length = self.same_length_as(list.grade);
+            self.check(&arguments[1], Ty::INT, Role::Index);
+            if let Some(index) = arguments[1].constant_int().and_then(|index| u32::try_from(index).ok()) {
+                self.check_length(expr.span, list.grade, LengthRule::Index(index));
+            }
+        }
+        let (kind, element) = (self.solver.fresh(), self.solver.fresh());
+        let result = self.solver.make(Head::Sequence, [kind, element], length);
+        self.flow(old.span, list.parts[0], kind, Role::Plain);
+        self.flow_all(vec![
+            (old.span, list.parts[1], element, Role::Plain),
+            (added.span, added_type, if is_concat { result } else { element }, Role::Added(name, old.span)),
+        ]);
+        // A string holds chars, whatever is added to it.
+        if self.solver.is_text(result) { Ty::TEXT } else { result }
     }
 
     fn inclusive_range(&mut self, ends: &[Expr]) -> Ty {

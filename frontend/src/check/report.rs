@@ -4,12 +4,14 @@ use rustc_hash::FxHashSet;
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::names::tree::{BindingId, Name};
+use crate::names::tree::{BindingId, Name, Suspension};
 use crate::source::Span;
 use crate::types::{
     Demand, Head, LengthFault, LengthRule, Level, Mismatch, Names, Shape, Solved, Solver, Ty,
 };
 use crate::wording::{closest, count};
+
+pub(super) const LIST_FIRST: &str = "the list comes first and the function last, as in `map(xs, f)`";
 
 /// What the blamed expression is there for. A span is the other place that set the expectation.
 #[derive(Clone, Copy)]
@@ -38,6 +40,22 @@ impl Checker<'_> {
     pub(super) fn flow(&mut self, span: Span, found: Ty, expected: Ty, role: Role) -> bool {
         let solved = self.solver.solve(span, |solver| solver.flow(found, expected));
         solved.map_err(|mismatch| self.report(span, mismatch, found, Some(expected), role)).is_ok()
+    }
+
+    /// Values that hold an `any` go first: a shape that is still unknown then becomes `any`, where
+    /// otherwise the `any` would have to become the other value's type.
+    pub(super) fn flow_all(&mut self, mut flows: Vec<(Span, Ty, Ty, Role)>) -> bool {
+        if self.program.uses_any {
+            flows.sort_by_cached_key(|&(_, found, ..)| !self.solver.holds_any(found));
+        }
+        flows.into_iter().all(|(span, found, expected, role)| self.flow(span, found, expected, role))
+    }
+
+    /// The one type that several values widen to.
+    pub(super) fn join(&mut self, values: Vec<(Span, Ty)>, hint: Option<Ty>, role: fn(Span) -> Role) -> Ty {
+        let joined = if hint == Some(Ty::ANY) { Ty::ANY } else { self.solver.fresh() };
+        let flows = values.iter().map(|&(span, found)| (span, found, joined, role(values[0].0))).collect();
+        if self.flow_all(flows) { joined } else { Ty::ERROR }
     }
 
     /// Adds constraints on the type `found`, and reports if they cannot hold.
@@ -103,7 +121,7 @@ impl Checker<'_> {
                 match self.solver.head(ty) {
                     Some(Head::Function(_)) => error.help("arguments go in round brackets: `f(x)`"),
                     Some(Head::Record(_)) => error.help("a field is read with a dot: `r.name`"),
-                    _ => error.help("lists, strings and tuples can"),
+                    _ => error.help("only lists, strings and tuples take an index"),
                 }
             }
             Mismatch::NoSuchItem { index, size } => {
@@ -114,6 +132,8 @@ impl Checker<'_> {
                 .help("arithmetic with a list gives a list; `map(xs, f)` applies a function to each element"),
             Mismatch::Depth { is_list: false } => error("expected a list, found a number".to_owned())
                 .help("arithmetic gives a list only if one of its operands is a list"),
+            Mismatch::Impure => error("this needs a pure function".to_owned())
+                .help("a pure function does not print, read input, ask the time or draw random numbers, nor call one that does"),
             Mismatch::Infinite => error("this would need a type that contains itself".to_owned()).help(
                 "a value is used both as a whole and as a part of that whole, as in `f(f)` or `x :: x`",
             ),
@@ -148,9 +168,16 @@ impl Checker<'_> {
         };
         let heads = (self.solver.head(found), self.solver.head(expected));
         let diagnostic = match role {
+            Role::Argument(_)
+                if let (Some(&Head::Function(takes)), Some(&Head::Function(given))) = heads
+                    && takes != given =>
+            {
+                error(format!("this function takes {}, but will be given {given}", count(takes, "argument")))
+                    .label(self.contrast(found, Some(expected)))
+            }
             Role::Branch(first) => pair("these branches have different types", first),
             Role::Element(first) => pair("the elements of a list must have one type", first)
-                .help("values of different types go in a tuple: `(a, b)`"),
+                .help("values of different types go in a tuple `(a, b)`, or in a list annotated `[any]`"),
             Role::Compared(first) => pair(&format!("cannot compare `{other}` with `{is}`"), first),
             Role::NextState(first) => pair("a loop's body must give the next state", first),
             Role::WithoutElse => {
@@ -182,7 +209,13 @@ impl Checker<'_> {
             (Role::Condition, (Some(Head::Sequence), _)) => {
                 "to ask whether it is empty, write `len(xs) == 0`"
             }
-            (Role::Pattern | Role::Parameter | Role::Element(_), _) => return diagnostic,
+            (Role::Pattern | Role::Parameter | Role::Element(_) | Role::Branch(_), _) => return diagnostic,
+            (Role::Added("::", _), _) => return diagnostic,
+            (Role::Argument(_), (Some(Head::Function(_)), Some(Head::Sequence))) => LIST_FIRST,
+            (_, (Some(Head::Suspended(Suspension::Lazy)), _)) => "`eval(x)` gives the value of a lazy one",
+            (_, (Some(Head::Suspended(Suspension::Promise)), _)) => {
+                "`await(p)` gives the result of a promise"
+            }
             (_, (Some(Head::Function(_)), Some(Head::Function(_)))) => return diagnostic,
             (_, (Some(Head::Function(_)), _)) => {
                 "this is a function; to call it, add its arguments in brackets"
@@ -208,9 +241,10 @@ impl Checker<'_> {
         let message = match (role, allowed) {
             (Role::Index, _) => format!("an index must be an `int`, but this is `{name}`"),
             (Role::RangeEnd, _) => {
-                format!("the ends of a range must be whole numbers like `int`, but this is `{name}`")
+                format!("the ends of a range must be `int` or `bigint`, but this is `{name}`")
             }
             (Role::Operand(operator), _) => format!("`{operator}` needs real numbers, not `{name}`"),
+            (Role::Argument(_), Level::Float) => format!("expected a real number, found `{name}`"),
             _ => format!("expected `{wanted}`, found `{name}`"),
         };
         let mut error = Diagnostic::error(span, message);
@@ -219,7 +253,8 @@ impl Checker<'_> {
         }
         error.help(match (role, found) {
             (Role::RangeEnd, _) => {
-                "for other steps there are `range(a, b, step)` and `linspace(a, b, n)`".to_owned()
+                "cast it, as in `[1..sqrt(n) : int]`, or use `range(a, b, step)` or `linspace(a, b, n)`"
+                    .to_owned()
             }
             (_, Level::Complex) => "`re(z)`, `im(z)` and `abs(z)` give real numbers".to_owned(),
             _ => format!("a number widens by itself, but narrows only by a cast: `x : {wanted}`"),
@@ -244,13 +279,19 @@ impl Checker<'_> {
                     Some(Head::Function(_)) => {
                         error.help("this is a function; to call it, add its arguments in brackets")
                     }
+                    Some(Head::Suspended(Suspension::Lazy)) => {
+                        error.help("`eval(x)` gives the value of a lazy one")
+                    }
+                    Some(Head::Suspended(Suspension::Promise)) => {
+                        error.help("`await(p)` gives the result of a promise")
+                    }
                     Some(Head::Tuple(2..)) => error.help("a vector is written in square brackets: `[x, y]`"),
                     Some(Head::Bool | Head::Char) => error.help("`x : int` makes it a number"),
                     _ => error,
                 }
             }
             Demand::Comparable => error(format!("cannot compare `{shown}`"))
-                .help("functions, and values that hold them, cannot be compared"),
+                .help("functions, lazy values, promises and what holds them cannot be compared"),
             Demand::Ordered => error(format!("`{shown}` has no order"))
                 .help("`<` orders real numbers, chars, strings, and lists and tuples of them"),
             Demand::CastsToNumber | Demand::CastsToInt => error(format!("cannot cast `{shown}` to a number")),

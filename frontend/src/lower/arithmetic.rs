@@ -29,11 +29,20 @@ impl Lowerer<'_> {
             let level = a.max(own).max(floor);
             let left = self.convert(left.operand, a, level, site);
             if op == Arithmetic::Power && b <= Level::Big {
-                let exponent = self.convert(right.operand, b, Level::Int, site);
+                let exponent = if b == Level::Big {
+                    self.primitive(Primitive::BigToExponent, [right.operand])
+                } else {
+                    right.operand
+                };
                 return number(self.whole_power(left, level, exponent, site), level);
             }
             let right = self.convert(right.operand, b, level, site);
             return number(self.scalar(op, left, right, level, site), level);
+        }
+        if left.ty == Concrete::Any || right.ty == Concrete::Any {
+            let symbol = Operand::Char(['+', '-', '*', '/', '%', '^'][op as usize]);
+            let [left, right] = [left, right].map(|side| self.widen(side, &Concrete::Any, site));
+            return self.dynamic("arithmetic", site, &[symbol, left, right]);
         }
         let is_list = |side: &Value| matches!(side.ty, Concrete::List(..));
         let lengths: Vec<_> = [&left, &right]
@@ -68,6 +77,7 @@ impl Lowerer<'_> {
                     site,
                 );
             }
+            (operand, Concrete::Any) => return self.dynamic("negate", site, &[operand]),
             _ => return self.map_list(&value, |this, element| this.negate(element, site)),
         };
         Value { operand, ty: value.ty }

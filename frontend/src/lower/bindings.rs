@@ -9,6 +9,7 @@ use vec3_ir::high::{Exit, FuncId, Global, GlobalId, Identity, Op, Operand, TypeI
 use vec3_ir::id;
 
 use super::{Context, Lowerer, Value};
+use crate::check::FrameId;
 use crate::diagnostic::Diagnostic;
 use crate::names::tree::{BindingId, Definition, Expr, ExprKind, Member, Statement};
 use crate::source::Span;
@@ -42,6 +43,8 @@ pub(super) enum Place<'a> {
     Slot(SlotId, Concrete),
     /// Set by an earlier entry of the session.
     Kept(GlobalId, Concrete),
+    /// The lazy cell of a value that refers to itself, with the cell's type.
+    Knot(SlotId, Concrete),
     Generic(Generic<'a>),
     /// Inside an instance of a recursive definition, one of its own functions.
     Sibling(&'a Member, Concrete),
@@ -91,6 +94,7 @@ impl<'a> Lowerer<'a> {
                     let value = self.value(value);
                     self.destructure(pattern, value);
                 }
+                Statement::Define(definition) if definition.is_knot() => self.tie_knot(definition),
                 Statement::Define(definition) => {
                     definition.members.iter().for_each(|member| self.define(definition, member));
                 }
@@ -127,14 +131,21 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn bind(&mut self, binding: BindingId, value: Value) {
-        let declared = &self.program.bindings[binding];
-        let slot = self.new_slot(declared.name.text.clone(), value.operand);
-        if declared.is_top_level {
-            self.slots[slot].marker = Some(self.marker());
-            self.slots[slot].is_top_level = true;
+        let slot = self.slot_for(binding, value.operand);
+        if self.slots[slot].is_top_level {
             self.slots[slot].global = self.keep(binding, &value.ty);
         }
         self.places.insert((self.current.context.frame, binding), Place::Slot(slot, value.ty));
+    }
+
+    pub(super) fn slot_for(&mut self, binding: BindingId, operand: Operand) -> SlotId {
+        let declared = &self.program.bindings[binding];
+        let slot = self.new_slot(declared.name.text.clone(), operand);
+        if declared.is_top_level {
+            self.slots[slot].marker = Some(self.marker());
+            self.slots[slot].is_top_level = true;
+        }
+        slot
     }
 
     fn new_slot(&mut self, name: Rc<str>, operand: Operand) -> SlotId {
@@ -179,6 +190,10 @@ impl<'a> Lowerer<'a> {
             .expect("the checker has seen every binding");
         let (instance, ty) = match self.places[&(home, binding)].clone() {
             Place::Slot(slot, ty) => return Named::Value(Value { operand: self.read_slot(slot), ty }),
+            Place::Knot(slot, ty) => {
+                let (cell, site) = (Value { operand: self.read_slot(slot), ty }, self.site(mention.span));
+                return Named::Value(self.resume(&cell, site));
+            }
             Place::Kept(global, ty) => return Named::Value(self.push_value(ty, Op::Global(global))),
             Place::Generic(generic) => {
                 let ty = self.type_of(mention);
@@ -203,6 +218,17 @@ impl<'a> Lowerer<'a> {
                 Named::Function(function, caller.into_iter().collect(), ty)
             }
         }
+    }
+
+    /// The one instance of a library function whose type is written out in full.
+    pub(super) fn library_function(&mut self, binding: BindingId) -> (FuncId, Concrete) {
+        let ty = self.checker.type_of_binding(FrameId::ROOT, binding);
+        if let Place::Generic(generic) = self.places[&(FrameId::ROOT, binding)]
+            && let Instance::Function(function) = self.instance(generic, &ty, generic.member.value.span)
+        {
+            return (function, ty);
+        }
+        unreachable!("the library defines it as a function")
     }
 
     /// A generic value that is cheaper to write out at each use than to keep.

@@ -2,6 +2,7 @@
 
 use vec3_ir::high::{Op, Operand, Primitive, TypeId, Unary};
 
+use super::dynamic::any_list;
 use super::write::Style;
 use super::{Lowerer, Value};
 use crate::source::Span;
@@ -11,6 +12,19 @@ impl Lowerer<'_> {
     pub(super) fn cast(&mut self, value: Value, to: &Concrete, span: Span) -> Value {
         let (site, from) = (self.site(span), value.operand);
         let operand = match (&value.ty, to) {
+            (Concrete::Any, Concrete::Number(level)) => {
+                let name = ["castToInt", "castToBig", "castToRational", "castToFloat", "castToComplex"]
+                    [*level as usize];
+                self.dynamic(name, site, &[from]).operand
+            }
+            (Concrete::Any, Concrete::Char) => self.dynamic("castToChar", site, &[from]).operand,
+            (Concrete::Any, Concrete::Text) => self.dynamic("castToText", site, &[from]).operand,
+            (Concrete::Any, Concrete::List(..) | Concrete::Tuple(_)) => {
+                let items = || Concrete::Tuple(vec![Concrete::Any; to.parts().len()].into());
+                let shaped =
+                    self.view(value, || if let Concrete::List(..) = to { any_list() } else { items() }, span);
+                return self.cast(shaped, to, span);
+            }
             (Concrete::List(element, _), Concrete::Text) if **element == Concrete::Char => from,
             (Concrete::List(element, _), Concrete::Text) if **element == Concrete::Never => self.text(""),
             (_, Concrete::Text) => self.joined_text(&[value], Style::Plain).operand,

@@ -4,6 +4,7 @@ use vec3_ir::high::{Binary, Call, Comparison, Exit, Op, Operand, Primitive, Type
 
 use super::emit::direct;
 use super::{Derived, Lowerer, Value};
+use crate::source::Span;
 use crate::types::{Concrete, Level};
 
 /// What `order` gives: below zero, zero or above. A NaN makes the left side the greater, and since
@@ -27,7 +28,31 @@ fn runtime_order(ty: &Concrete) -> Option<Primitive> {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn equal(&mut self, left: Operand, right: Operand, ty: &Concrete) -> Operand {
+    /// A comparison in the user's code. Values that hold an `any` are compared as two of them.
+    pub(super) fn comparison(
+        &mut self,
+        comparison: Comparison,
+        sides: [Operand; 2],
+        ty: &Concrete,
+        span: Span,
+    ) -> Operand {
+        match (self.holds_any(ty), comparison) {
+            (false, Comparison::Equal) => self.equal(sides[0], sides[1], ty),
+            (false, _) => self.ordered(comparison, sides[0], sides[1], ty),
+            (true, _) => {
+                let site = self.site(span);
+                let sides =
+                    sides.map(|operand| self.widen(Value { operand, ty: ty.clone() }, &Concrete::Any, site));
+                if comparison == Comparison::Equal {
+                    return self.dynamic("equal", site, &sides).operand;
+                }
+                let order = self.dynamic("order", site, &sides).operand;
+                self.compare(comparison, order, SAME)
+            }
+        }
+    }
+
+    fn equal(&mut self, left: Operand, right: Operand, ty: &Concrete) -> Operand {
         if is_machine_value(ty) || runtime_order(ty).is_some() {
             return self.ordered(Comparison::Equal, left, right, ty);
         }

@@ -25,6 +25,9 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn deliver(&mut self, expr: &'a Expr, target: Target) -> Exit {
         let operand = match &expr.kind {
+            _ if self.must_keep_own_type(expr, target.ty) && !matches!(expr.kind, ExprKind::Call { .. }) => {
+                self.operand(expr, target.ty)
+            }
             ExprKind::If(branches) => {
                 if let Some(chosen) = self.chosen_branch(expr) {
                     return self.deliver(chosen, target);
@@ -42,7 +45,7 @@ impl<'a> Lowerer<'a> {
                 return self.deliver(value, target);
             }
             ExprKind::Call { callee, arguments } if target.label.is_none() => {
-                let (call, result) = self.call(callee, arguments);
+                let (call, result) = self.call(expr, callee, arguments);
                 if !widen::is_needed(&result, target.ty) {
                     return Exit::TailCall(call);
                 }
@@ -64,7 +67,7 @@ impl<'a> Lowerer<'a> {
 
     fn static_truth(&self, condition: &'a Expr) -> Option<bool> {
         match &condition.kind {
-            ExprKind::Intrinsic(Intrinsic::Is(test), witness) => Some(self.passes(*test, &witness[0])),
+            ExprKind::Intrinsic(Intrinsic::Is(test), witness) => self.passes(*test, &witness[0]),
             ExprKind::Literal(Literal::Bool(value)) => Some(*value),
             _ => self.static_truth(self.chosen_branch(condition)?),
         }
@@ -72,7 +75,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn comprehension(&mut self, element: &'a Expr, clauses: &'a [Clause], ty: Concrete) -> Value {
         if let [Clause::For { pattern, source }] = clauses {
-            let source = self.value(source);
+            let source = self.list(source);
             return self.map_list(&source, |this, item| {
                 this.destructure(pattern, item);
                 Value { operand: this.operand(element, &ty), ty }
@@ -99,7 +102,7 @@ impl<'a> Lowerer<'a> {
                 self.push(self.layout_of(sink), Op::Emit { sink, item })
             }
             Some((Clause::For { pattern, source }, inner)) => {
-                let source = self.value(source);
+                let source = self.list(source);
                 self.fold_list(&source, sink, |this, _, item, sink| {
                     this.destructure(pattern, item);
                     this.emit_all(element, inner, ty, sink)
@@ -128,7 +131,7 @@ impl<'a> Lowerer<'a> {
         };
         let operand = match &looping.driver {
             Clause::For { pattern, source } => {
-                let source = self.value(source);
+                let source = self.list(source);
                 self.fold_list(&source, initial, |this, _, item, state| {
                     enter(this, state);
                     this.destructure(pattern, item);

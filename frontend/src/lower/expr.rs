@@ -6,6 +6,7 @@ use vec3_ir::high::{Binary, Call, Callee, Comparison, Exit, Failure, Identity, O
 
 use super::bindings::Named;
 use super::control::Target;
+use super::dynamic::{any, any_list};
 use super::emit::direct;
 use super::write::Style;
 use super::{Lowerer, Value};
@@ -19,6 +20,20 @@ impl<'a> Lowerer<'a> {
         Value { operand: self.operand(expr, &ty), ty }
     }
 
+    /// An expression that is used as a list or a string.
+    pub(super) fn list(&mut self, expr: &'a Expr) -> Value {
+        let value = self.value(expr);
+        self.view(value, any_list, expr.span)
+    }
+
+    /// What goes into an `any` is seen with its own type, and what comes out may have another shape.
+    pub(super) fn must_keep_own_type(&self, expr: &Expr, wanted: &Concrete) -> bool {
+        self.program.uses_any && {
+            let own = self.type_of(expr);
+            own != *wanted && (self.holds_any(wanted) || self.holds_any(&own))
+        }
+    }
+
     pub(super) fn values(&mut self, exprs: &'a [Expr]) -> Vec<Value> {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
@@ -30,6 +45,7 @@ impl<'a> Lowerer<'a> {
     /// The expression, widened to `wanted`. What builds a value builds it wide at once.
     pub(super) fn operand(&mut self, expr: &'a Expr, wanted: &Concrete) -> Operand {
         let value = match &expr.kind {
+            _ if self.must_keep_own_type(expr, wanted) => self.value(expr),
             ExprKind::Error(_) => unreachable!("a program with errors is not lowered"),
             ExprKind::Literal(literal) => self.literal(literal, wanted),
             ExprKind::Interpolation(parts) => {
@@ -48,7 +64,7 @@ impl<'a> Lowerer<'a> {
                 self.push_value(wanted.clone(), Op::Construct { variant: constructor.variant as u32, fields })
             }
             ExprKind::Call { callee, arguments } => {
-                let (call, result) = self.call(callee, arguments);
+                let (call, result) = self.call(expr, callee, arguments);
                 self.push_value(result, Op::Call(call))
             }
             ExprKind::Lambda(lambda) => self.closure(expr, lambda, wanted),
@@ -130,13 +146,18 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Also gives the result's type.
-    pub(super) fn call(&mut self, callee: &'a Expr, arguments: &'a [Expr]) -> (Call, Concrete) {
+    pub(super) fn call(&mut self, expr: &Expr, callee: &'a Expr, arguments: &'a [Expr]) -> (Call, Concrete) {
         let named = match callee.kind {
             ExprKind::Variable(binding) => self.named(callee, binding),
             _ => Named::Value(self.value(callee)),
         };
         let (mut call, signature) = match named {
             Named::Function(function, hidden, signature) => (direct(function, hidden), signature),
+            Named::Value(Value { operand, ty: Concrete::Any }) => {
+                let (values, site) = (self.values(arguments), self.site(expr.span));
+                let arguments = self.inject_all(values, site);
+                return self.dynamic_call("call", site, &[operand, arguments]);
+            }
             Named::Value(closure) => {
                 (Call { callee: Callee::Closure(closure.operand), arguments: Vec::new() }, closure.ty)
             }
@@ -177,10 +198,22 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn field(&mut self, record: &Value, name: &Name) -> Value {
+        if record.ty == Concrete::Any {
+            let (site, name) = (self.site(name.span), self.text(&name.text));
+            return self.dynamic("field", site, &[record.operand, name]);
+        }
         self.item(record, position(&record.ty, name))
     }
 
     fn record(&mut self, base: Option<&'a Expr>, fields: &'a [(Name, Expr)], ty: &Concrete) -> Value {
+        if let (Some(base), Concrete::Any) = (base, ty) {
+            let start = any(self.operand(base, ty));
+            return fields.iter().fold(start, |record, (name, value)| {
+                let (value, site, name) =
+                    (self.operand(value, ty), self.site(name.span), self.text(&name.text));
+                self.dynamic("withField", site, &[record.operand, name, value])
+            });
+        }
         let base = base.map(|base| (self.value(base), base.span));
         let mut items = vec![None; ty.parts().len()];
         for (name, value) in fields {
@@ -200,6 +233,10 @@ impl<'a> Lowerer<'a> {
         let subject = self.value(subject);
         match (&subject.ty, index.constant_int()) {
             (Concrete::Never, _) => subject,
+            (Concrete::Any, _) => {
+                let (index, site) = (self.operand(index, &Concrete::INT), self.site(expr.span));
+                self.dynamic("index", site, &[subject.operand, index])
+            }
             (Concrete::Tuple(_), Some(constant)) => self.item(&subject, constant as usize),
             _ => {
                 let index = self.operand(index, &Concrete::INT);
@@ -222,9 +259,14 @@ impl<'a> Lowerer<'a> {
         start: Option<&'a Expr>,
         end: Option<&'a Expr>,
     ) -> Value {
-        let list = self.value(subject).operand;
+        let Value { operand: list, ty } = self.value(subject);
         let [start, end] = [start, end].map(|bound| bound.map(|bound| self.operand(bound, &Concrete::INT)));
-        let (length, site) = (self.length(list), self.site(expr.span));
+        let site = self.site(expr.span);
+        if ty == Concrete::Any {
+            let end = end.unwrap_or_else(|| self.dynamic("length", site, &[list]).operand);
+            return self.dynamic("slice", site, &[list, start.unwrap_or(Operand::Int(0)), end]);
+        }
+        let length = self.length(list);
         let bounds = [start.unwrap_or(Operand::Int(0)), end.unwrap_or(length), length];
         for (given, pair) in [end, start].into_iter().zip(bounds.windows(2).rev()) {
             if given.is_some() {

@@ -4,6 +4,7 @@ use vec3_ir::high::{Comparison, Failure, Op, Operand, Primitive, TypeId, Unary};
 use vec3_runtime::Kind;
 
 use super::arithmetic::number;
+use super::dynamic::any_list;
 use super::write::Style;
 use super::{Lowerer, Value};
 use crate::names::tree::{Arithmetic, Expr, ExprKind, Intrinsic, Ordering, TypeTest};
@@ -52,22 +53,28 @@ impl<'a> Lowerer<'a> {
             Intrinsic::Prepend | Intrinsic::Concat | Intrinsic::Set => {
                 return self.extended_list(expr, intrinsic, arguments, ty);
             }
-            Intrinsic::InclusiveRange | Intrinsic::Range => self.range(expr, arguments, &ty.element()),
-            Intrinsic::Length => {
-                let list = self.value(&arguments[0]);
-                self.length(list.operand)
+            Intrinsic::InclusiveRange | Intrinsic::Range => {
+                let element = if ty.element() == Concrete::Any { Concrete::INT } else { ty.element() };
+                return Value {
+                    operand: self.range(expr, arguments, &element),
+                    ty: Concrete::list(element, ty.length()),
+                };
             }
+            Intrinsic::Length => match self.value(&arguments[0]) {
+                Value { operand, ty: Concrete::Any } => return self.dynamic_at("length", expr, &[operand]),
+                list => self.length(list.operand),
+            },
             Intrinsic::Complex => {
                 let parts = self
                     .operands(arguments, &[Concrete::Number(Level::Float), Concrete::Number(Level::Float)]);
                 self.complex(parts[0], parts[1])
             }
             Intrinsic::Indices | Intrinsic::ColumnIndices => {
-                let list = self.value(&arguments[0]);
-                return self.indices(&list, intrinsic == Intrinsic::ColumnIndices);
+                let list = self.list(&arguments[0]);
+                return self.indices(&list, intrinsic == Intrinsic::ColumnIndices, expr);
             }
             Intrinsic::SameLength => {
-                let lists = self.values(arguments);
+                let lists = [0, 1].map(|side| self.list(&arguments[side]));
                 let (left, right, site) =
                     (self.length(lists[0].operand), self.length(lists[1].operand), self.site(expr.span));
                 self.check_equal(left, right, Failure::LengthsDiffer, site);
@@ -84,6 +91,9 @@ impl<'a> Lowerer<'a> {
             }
             Intrinsic::TypeOf => {
                 let value = self.value(&arguments[0]);
+                if value.ty == Concrete::Any {
+                    return self.dynamic_at("nameOfType", expr, &[value.operand]);
+                }
                 let spelling = self.checker.solver.spell(&value.ty);
                 self.text(&spelling)
             }
@@ -91,7 +101,28 @@ impl<'a> Lowerer<'a> {
                 let values = self.values(arguments);
                 return self.joined_text(&values, Style::Brief);
             }
-            Intrinsic::Is(test) => Operand::Bool(self.passes(test, &arguments[0])),
+            Intrinsic::Is(test) => match (self.passes(test, &arguments[0]), test) {
+                (None, TypeTest::Number(level)) => {
+                    let witness = self.value(&arguments[0]).operand;
+                    let own = self.dynamic_at("level", expr, &[witness]).operand;
+                    self.compare(Comparison::Equal, own, Operand::Int(level as i64))
+                }
+                (known, _) => Operand::Bool(known == Some(true)),
+            },
+            Intrinsic::Suspend(_) => {
+                let thunk = self.operand(&arguments[0], &Concrete::Function(ty.parts().into()));
+                return self.suspend(thunk, ty);
+            }
+            Intrinsic::Resume(kind) => {
+                let (value, site) = (self.value(&arguments[0]), self.site(expr.span));
+                let suspended =
+                    self.view(value, || Concrete::Suspended(kind, Concrete::Any.into()), expr.span);
+                return self.resume(&suspended, site);
+            }
+            Intrinsic::RequirePure => Operand::Unit,
+            Intrinsic::Open => self.operand(&arguments[0], &Concrete::Any),
+            Intrinsic::Seal => self.operand(&arguments[0], &self.representation()),
+            Intrinsic::Here => self.site(expr.span),
             Intrinsic::Like | Intrinsic::RealLike => {
                 let value = self.value(&arguments[0]);
                 return self.cast(value, &ty, expr.span);
@@ -112,11 +143,18 @@ impl<'a> Lowerer<'a> {
         Value { operand, ty }
     }
 
-    pub(super) fn passes(&self, test: TypeTest, witness: &Expr) -> bool {
+    /// Nothing, where the witness is an `any` that has to be asked.
+    pub(super) fn passes(&self, test: TypeTest, witness: &Expr) -> Option<bool> {
         match (test, self.type_of(witness)) {
-            (TypeTest::Number(level), Concrete::Number(own)) => level == own,
-            (test, ty) => test == TypeTest::List && matches!(ty, Concrete::List(..)),
+            (TypeTest::Number(_), Concrete::Any) => None,
+            (TypeTest::Number(level), own) => Some(own == Concrete::Number(level)),
+            (TypeTest::List, own) => Some(matches!(own, Concrete::List(..))),
         }
+    }
+
+    fn dynamic_at(&mut self, name: &str, expr: &Expr, arguments: &[Operand]) -> Value {
+        let site = self.site(expr.span);
+        self.dynamic(name, site, arguments)
     }
 
     fn not(&mut self, truth: Operand) -> Operand {
@@ -138,25 +176,26 @@ impl<'a> Lowerer<'a> {
 
     fn equality(&mut self, expr: &Expr, sides: &'a [Expr]) -> Operand {
         let is_empty = |side: &Expr| matches!(&side.kind, ExprKind::List(items) if items.is_empty());
-        if let Some(empty) = sides.iter().position(is_empty) {
+        let ty = self.checker.compared_type(self.current.context.frame, expr.id);
+        if let Some(empty) = sides.iter().position(is_empty).filter(|_| ty != Concrete::Any) {
             let list = self.value(&sides[1 - empty]);
             let length = self.length(list.operand);
             return self.compare(Comparison::Equal, length, Operand::Int(0));
         }
-        let ty = self.checker.compared_type(self.current.context.frame, expr.id);
-        let (left, right) = (self.operand(&sides[0], &ty), self.operand(&sides[1], &ty));
-        self.equal(left, right, &ty)
+        let sides = [0, 1].map(|side| self.operand(&sides[side], &ty));
+        self.comparison(Comparison::Equal, sides, &ty, expr.span)
     }
 
     fn ordering(&mut self, expr: &Expr, ordering: Ordering, sides: &'a [Expr]) -> Operand {
         let ty = self.checker.compared_type(self.current.context.frame, expr.id);
-        let (left, right) = (self.operand(&sides[0], &ty), self.operand(&sides[1], &ty));
-        match ordering {
-            Ordering::Less => self.ordered(Comparison::Less, left, right, &ty),
-            Ordering::LessOrEqual => self.ordered(Comparison::LessOrEqual, left, right, &ty),
-            Ordering::Greater => self.ordered(Comparison::Less, right, left, &ty),
-            Ordering::GreaterOrEqual => self.ordered(Comparison::LessOrEqual, right, left, &ty),
-        }
+        let [left, right] = [0, 1].map(|side| self.operand(&sides[side], &ty));
+        let (comparison, sides) = match ordering {
+            Ordering::Less => (Comparison::Less, [left, right]),
+            Ordering::LessOrEqual => (Comparison::LessOrEqual, [left, right]),
+            Ordering::Greater => (Comparison::Less, [right, left]),
+            Ordering::GreaterOrEqual => (Comparison::LessOrEqual, [right, left]),
+        };
+        self.comparison(comparison, sides, &ty, expr.span)
     }
 
     fn extended_list(
@@ -166,6 +205,14 @@ impl<'a> Lowerer<'a> {
         arguments: &'a [Expr],
         ty: Concrete,
     ) -> Value {
+        if ty == Concrete::Any {
+            let operands = self.operands(arguments, &[Concrete::Any, Concrete::Any]);
+            return self.dynamic_at(
+                if intrinsic == Intrinsic::Concat { "concat" } else { "prepend" },
+                expr,
+                &operands,
+            );
+        }
         let element = ty.element();
         let op = match (intrinsic, arguments) {
             (Intrinsic::Prepend, [item, list]) => {
@@ -189,12 +236,13 @@ impl<'a> Lowerer<'a> {
         self.push_value(ty, op)
     }
 
-    fn indices(&mut self, list: &Value, of_columns: bool) -> Value {
+    fn indices(&mut self, list: &Value, of_columns: bool, expr: &Expr) -> Value {
         let (mut count, mut length) = (self.length(list.operand), list.ty.length());
         if of_columns {
             let has_rows = self.compare(Comparison::NotEqual, count, Operand::Int(0));
             count = self.update_if(has_rows, Operand::Int(0), |this| {
                 let row = this.element(list, Operand::Int(0));
+                let row = this.view(row, any_list, expr.span);
                 this.length(row.operand)
             });
             length = None;

@@ -3,7 +3,7 @@
 use vec3_ir::high::{DataType, Type, TypeId, Variant};
 
 use super::Lowerer;
-use crate::names::tree::{Constructor, DataId};
+use crate::names::tree::{Constructor, DataId, Suspension};
 use crate::types::{Concrete, Level};
 
 pub(super) fn number_layout(level: Level) -> TypeId {
@@ -19,6 +19,10 @@ impl Lowerer<'_> {
             Concrete::Bool => return TypeId::BOOL,
             Concrete::Char => return TypeId::CHAR,
             Concrete::Text => return TypeId::TEXT,
+            Concrete::Site => return TypeId::SITE,
+            Concrete::Any => return self.layout(&self.representation()),
+            Concrete::Suspended(Suspension::Lazy, _) => Type::Lazy(parts[0]),
+            Concrete::Suspended(Suspension::Promise, _) => Type::Promise(parts[0]),
             Concrete::Data(data, arguments) => return self.data_layout(*data, arguments, parts),
             Concrete::List(..) => Type::List(parts[0]),
             Concrete::Tuple(_) | Concrete::Record(..) => Type::Tuple(parts),

@@ -9,6 +9,7 @@ mod bindings;
 mod cast;
 mod compare;
 mod control;
+mod dynamic;
 mod emit;
 mod expr;
 mod intrinsic;
@@ -16,6 +17,7 @@ mod layout;
 mod lift;
 mod pattern;
 mod session;
+mod suspend;
 mod widen;
 mod write;
 
@@ -165,7 +167,7 @@ impl Lowerer<'_> {
         }
         let (name, identity) = match derived {
             Derived::Widen(Concrete::Function(_), _) => ("widened", Identity::Wrapper),
-            Derived::Widen(..) => ("widen", Identity::Named),
+            Derived::Widen(..) => ("widen", Identity::Anonymous),
             Derived::Equal(_) => ("equal", Identity::Named),
             Derived::Order(_) => ("order", Identity::Named),
             Derived::Write(..) => ("write", Identity::Named),
@@ -193,6 +195,10 @@ impl Lowerer<'_> {
                 None => span = self.current.context.first_use,
             }
         }
+        self.site_at(span)
+    }
+
+    fn site_at(&mut self, span: Span) -> Operand {
         let site =
             self.site_ids.entry(span).or_insert_with(|| self.sites.push(describe_site(self.sources, span)));
         Operand::Site(*site)

@@ -3,6 +3,7 @@
 use vec3_ir::high::{Binary, Block, Body, Comparison, Exit, Op, Operand, Outer, TypeId};
 
 use super::control::Target;
+use super::dynamic::any_list;
 use super::{Lowerer, Value};
 use crate::names::tree::{Arm, Pattern, PatternKind};
 use crate::types::Concrete;
@@ -60,12 +61,16 @@ impl<'a> Lowerer<'a> {
                 let constant = this.literal(literal, &value.ty);
                 let ty = match (&value.ty, &constant.ty) {
                     (Concrete::Number(found), Concrete::Number(own)) => Concrete::Number(*found.max(own)),
+                    (Concrete::Any, _) => Concrete::Any,
                     _ => constant.ty.clone(),
                 };
-                let [left, right] = [value, constant].map(|side| this.widen_at(side, &ty, pattern.span));
-                this.equal(left, right, &ty)
+                let sides = [value, constant].map(|side| this.widen_at(side, &ty, pattern.span));
+                this.comparison(Comparison::Equal, sides, &ty, pattern.span)
             }),
             PatternKind::Constructor(constructor, patterns) => {
+                let arguments = vec![Concrete::Any; self.program.data[constructor.data].parameters];
+                let value =
+                    self.view(value, || Concrete::Data(constructor.data, arguments.into()), pattern.span);
                 if self.program.data[constructor.data].variants.len() > 1 {
                     self.test(tests, |this| this.is_variant(value.operand, constructor.variant));
                 }
@@ -74,6 +79,11 @@ impl<'a> Lowerer<'a> {
                 }
             }
             PatternKind::Tuple(patterns) => {
+                let value = self.view(
+                    value,
+                    || Concrete::Tuple(vec![Concrete::Any; patterns.len()].into()),
+                    pattern.span,
+                );
                 for (index, pattern) in patterns.iter().enumerate() {
                     let item = self.item(&value, index);
                     self.pattern(pattern, item, tests);
@@ -85,7 +95,10 @@ impl<'a> Lowerer<'a> {
                     self.pattern(pattern, field, tests);
                 }
             }
-            PatternKind::List { items, rest } => self.list_pattern(items, rest.as_deref(), value, tests),
+            PatternKind::List { items, rest } => {
+                let list = self.view(value, any_list, pattern.span);
+                self.list_pattern(items, rest.as_deref(), list, tests);
+            }
             PatternKind::Annotated(inner, _) => {
                 let ty = self.checker.type_of_node(self.current.context.frame, pattern.id);
                 let operand = self.widen_at(value, &ty, pattern.span);

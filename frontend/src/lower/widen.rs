@@ -11,6 +11,7 @@ use crate::types::Concrete;
 pub(super) fn is_needed(from: &Concrete, to: &Concrete) -> bool {
     let pairs = || from.parts().iter().zip(to.parts());
     match (from, to) {
+        (Concrete::Suspended(own, _), Concrete::Suspended(other, _)) if own != other => true,
         (Concrete::List(..), Concrete::List(_, Some(length))) if from.length() != Some(*length) => true,
         (Concrete::Function(parts), Concrete::Function(_)) => {
             pairs().enumerate().any(|(index, (from, to))| {
@@ -38,7 +39,15 @@ impl Lowerer<'_> {
         }
         let layout = self.layout(to);
         match (&value.ty, to) {
+            (Concrete::Any, _) => self.project(value.operand, to, site),
             (Concrete::Never, _) | (_, Concrete::Never) => self.push(layout, Op::Absurd),
+            (_, Concrete::Any) => self.inject(value, site),
+            (Concrete::Suspended(..), _) => self.widen_suspension(value, to, site),
+            // Only where an `any` was added to a string.
+            (Concrete::Text, _) => {
+                self.widen(Value { ty: Concrete::list(Concrete::Char, None), ..value }, to, site)
+            }
+            (_, Concrete::Text) => self.widen(value, &Concrete::list(Concrete::Char, None), site),
             (Concrete::Number(from), Concrete::Number(to)) => self.convert(value.operand, *from, *to, site),
             (Concrete::List(element, _), Concrete::List(wanted, _)) => {
                 self.check_declared_length(&value, to, site);
@@ -82,6 +91,21 @@ impl Lowerer<'_> {
         self.push(layout, Op::Call(direct(function, vec![value.operand, site])))
     }
 
+    /// Ends a function with a call, which is a tail call if its result needs no change.
+    pub(super) fn call_and_widen(
+        &mut self,
+        call: Call,
+        own: &Concrete,
+        result: &Concrete,
+        site: Operand,
+    ) -> Exit {
+        if !is_needed(own, result) {
+            return Exit::TailCall(call);
+        }
+        let value = self.push_value(own.clone(), Op::Call(call));
+        Exit::Return(self.widen(value, result, site))
+    }
+
     /// A closure that widens its arguments on the way in and its result on the way out.
     fn wrap(&mut self, closure: Value, to: &Concrete, site: Operand) -> Operand {
         let (result, parameters) = to.parts().split_last().expect("a function has a result");
@@ -93,12 +117,7 @@ impl Lowerer<'_> {
                 this.widen(parameter, wanted, site)
             });
             let call = Call { callee: Callee::Closure(inner.operand), arguments: widened.collect() };
-            let own = &inner.ty.parts()[parameters.len()];
-            if !is_needed(own, result) {
-                return Exit::TailCall(call);
-            }
-            let value = this.push_value(own.clone(), Op::Call(call));
-            Exit::Return(this.widen(value, result, site))
+            this.call_and_widen(call, &inner.ty.parts()[parameters.len()], result, site)
         });
         self.push_value(to.clone(), Op::Closure { function, captures: vec![closure.operand, site] }).operand
     }

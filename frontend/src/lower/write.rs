@@ -4,6 +4,7 @@ use vec3_ir::high::{Comparison, Exit, Op, Operand, Primitive, TypeId};
 
 use super::emit::direct;
 use super::{Derived, Lowerer, Value};
+use crate::source::Span;
 use crate::types::Concrete;
 
 /// How many elements of a list the brief style shows.
@@ -55,6 +56,16 @@ impl Lowerer<'_> {
             Concrete::Never => return writer,
             Concrete::Number(level) => {
                 [WriteInt, WriteBig, WriteRational, WriteFloat, WriteComplex][*level as usize]
+            }
+            Concrete::Suspended(kind, _) => return self.write_plain(writer, &format!("<{}>", kind.name())),
+            Concrete::Any => {
+                // It cannot fail, so any place will do.
+                let (name, site) = (
+                    if style == Style::Plain { "plainText" } else { "quotedText" },
+                    self.site_at(Span::default()),
+                );
+                let text = self.dynamic(name, site, &[value.operand]);
+                return self.write(writer, &text, Style::Plain);
             }
             Concrete::Char if style != Style::Plain => WriteQuotedChar,
             Concrete::Text if style != Style::Plain => WriteQuotedText,

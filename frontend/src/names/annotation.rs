@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Resolver;
 use super::scope::{Meaning, Namespace};
-use super::tree::{Annotation, Name};
+use super::tree::{Annotation, Name, Suspension};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{Path, TypeExpr, TypeExprKind};
@@ -22,6 +22,9 @@ pub const BUILT_IN: &[(&str, Make)] = &[
     ("bool", || Annotation::Bool),
     ("char", || Annotation::Char),
     ("string", || Annotation::Text),
+    ("any", || Annotation::Any),
+    ("lazy", || Annotation::Suspended(Suspension::Lazy, Rc::new(Annotation::Parameter(0)))),
+    ("promise", || Annotation::Suspended(Suspension::Promise, Rc::new(Annotation::Parameter(0)))),
     ("unit", || Annotation::Tuple(Rc::new([]))),
 ];
 
@@ -72,6 +75,7 @@ impl Resolver<'_> {
     ) -> Annotation {
         let (takes, body) = match self.type_without_declaration(path, parameters) {
             Some(Annotation::Error) => return Annotation::Error,
+            Some(generic @ Annotation::Suspended(..)) => (1, generic),
             Some(annotation) if arguments.is_empty() => return annotation,
             Some(annotation) => (0, annotation),
             None => match self.find_path(Namespace::Type, path) {
@@ -111,13 +115,12 @@ impl Resolver<'_> {
             return None;
         }
         if let Some((_, make)) = BUILT_IN.iter().find(|(known, _)| *known == text) {
+            self.program.uses_any |= text == "any";
             return Some(make());
         }
         let is_variable = text.chars().count() == 1 && text.starts_with(char::is_lowercase);
         let error = match (text, parameters) {
-            ("any" | "lazy" | "promise", _) => {
-                Diagnostic::error(name.span, format!("the type `{text}` is not supported yet"))
-            }
+            ("site", _) if self.module.is_library => return Some(Annotation::Site),
             ("never", Some(_)) => {
                 Diagnostic::error(name.span, "`never` has no values, so a type cannot hold one")
             }
@@ -151,6 +154,9 @@ fn substitute(body: &Annotation, arguments: &[Annotation]) -> Annotation {
         Annotation::Parameter(index) => arguments[*index].clone(),
         Annotation::List(element, length) => {
             Annotation::List(Rc::new(substitute(element, arguments)), *length)
+        }
+        Annotation::Suspended(kind, value) => {
+            Annotation::Suspended(*kind, Rc::new(substitute(value, arguments)))
         }
         Annotation::Tuple(_) => Annotation::Tuple(parts()),
         Annotation::Record(names, _) => Annotation::Record(names.clone(), parts()),

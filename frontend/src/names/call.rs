@@ -121,6 +121,7 @@ impl Resolver<'_> {
 
     fn variable(&mut self, binding: BindingId) -> ExprKind {
         self.references.push(binding);
+        self.immediate.push(binding);
         self.measurements += usize::from(self.measuring.contains(&binding));
         ExprKind::Variable(binding)
     }

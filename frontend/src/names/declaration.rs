@@ -6,7 +6,7 @@ use super::Resolver;
 use super::annotation::BUILT_IN;
 use super::components::components;
 use super::scope::{Meaning, Namespace};
-use super::tree::{Annotation, Constructor, DataId, DataType, Variant};
+use super::tree::{Annotation, Constructor, Contents, DataId, DataType, Variant};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, TypeBody, TypeDeclaration, TypeExpr, TypeExprKind};
 
@@ -84,7 +84,8 @@ impl Resolver<'_> {
     /// Brings a data type's name into scope, before its fields are known.
     fn announce(&mut self, declaration: &TypeDeclaration) -> DataId {
         let (name, parameters) = (declaration.name.text.clone(), declaration.parameters.len());
-        let data = DataType { name: name.clone(), parameters, variants: Vec::new(), holds_functions: false };
+        let data =
+            DataType { name: name.clone(), parameters, variants: Vec::new(), holds: Contents::default() };
         let id = self.program.data.push(data);
         let body = Annotation::Data(id, (0..parameters).map(Annotation::Parameter).collect());
         self.define((Namespace::Type, name), Meaning::Type { parameters, body });
@@ -117,7 +118,7 @@ impl Resolver<'_> {
         }
     }
 
-    /// Finds the types that hold functions, and rejects those that would need endless versions.
+    /// Finds what each type holds, and rejects those that would need endless versions.
     fn analyse_recursion(&mut self, declared: &[(DataId, &TypeDeclaration)]) {
         let index_of = |id: &DataId| declared.binary_search_by_key(id, |(known, _)| *known).ok();
         let mut mentions = vec![Vec::new(); declared.len()];
@@ -130,14 +131,22 @@ impl Resolver<'_> {
             });
         }
         for component in components(&mentions) {
-            let holds_functions = component.iter().any(|&index| {
-                self.any_field(declared[index].0, |part| match part {
-                    Annotation::Data(other, _) => self.program.data[*other].holds_functions,
-                    other => matches!(other, Annotation::Function(_)),
-                })
-            });
+            let mut holds = Contents::default();
+            for &index in &component {
+                self.any_field(declared[index].0, |part| {
+                    let inner = if let Annotation::Data(other, _) = part {
+                        self.program.data[*other].holds
+                    } else {
+                        holds
+                    };
+                    holds.functions |= inner.functions || matches!(part, Annotation::Function(_));
+                    holds.suspensions |= inner.suspensions || matches!(part, Annotation::Suspended(..));
+                    holds.any |= inner.any || matches!(part, Annotation::Any);
+                    false
+                });
+            }
             for (id, declaration) in component.iter().map(|&index| declared[index]) {
-                self.program.data[id].holds_functions = holds_functions;
+                self.program.data[id].holds = holds;
                 let grows = self.any_field(id, |part| {
                     matches!(part, Annotation::Data(other, arguments)
                         if index_of(other).is_some_and(|index| component.contains(&index))

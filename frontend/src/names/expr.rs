@@ -2,7 +2,10 @@
 
 use super::Resolver;
 use super::scope::Namespace;
-use super::tree::{Arm, Clause, Expr, ExprKind, If, IfForm, Intrinsic, Lambda, Loop, Match, Name};
+use super::tree::{
+    Arm, Clause, Expr, ExprKind, If, IfForm, Intrinsic, Lambda, Loop, Match, Name, Suspension,
+};
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, Notation};
 
@@ -28,7 +31,7 @@ impl Resolver<'_> {
                 vec![self.expr(numerator), self.expr(denominator)],
             ),
             Written::Call { callee, arguments } => self.call(span, callee, arguments),
-            Written::Lambda { parameters, result, body } => self.nested(|this| {
+            Written::Lambda { parameters, result, body } => self.delayed(|this| {
                 let parameters = this.patterns(parameters);
                 let result = result.as_ref().map(|result| this.annotation(result));
                 ExprKind::Lambda(Box::new(Lambda { name: None, parameters, result, body: this.expr(body) }))
@@ -71,6 +74,10 @@ impl Resolver<'_> {
             Written::Cast { value, target } => {
                 ExprKind::Cast { value: self.boxed(value), target: self.annotation(target) }
             }
+            Written::Lazy(value) => self.suspension(Suspension::Lazy, value, None),
+            Written::Async { value, annotation } => {
+                self.suspension(Suspension::Promise, value, annotation.as_ref())
+            }
             Written::Loop { state, driver, body } => {
                 self.nested(|this| this.loop_(state.as_deref(), driver, body))
             }
@@ -84,6 +91,29 @@ impl Resolver<'_> {
 
     pub(super) fn boxed(&mut self, expr: &ast::Expr) -> Box<Expr> {
         Box::new(self.expr(expr))
+    }
+
+    fn suspension(
+        &mut self,
+        kind: Suspension,
+        value: &ast::Expr,
+        annotation: Option<&ast::TypeExpr>,
+    ) -> ExprKind {
+        let result = annotation.map(|annotation| self.annotation(annotation));
+        let body = self.delayed(|this| this.expr(value));
+        let thunk = Lambda { name: None, parameters: Vec::new(), result, body };
+        ExprKind::Intrinsic(
+            Intrinsic::Suspend(kind),
+            vec![self.node(value.span, ExprKind::Lambda(Box::new(thunk)))],
+        )
+    }
+
+    /// Resolves code that does not run where it stands.
+    fn delayed<T>(&mut self, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.immediate.len();
+        let result = self.nested(resolve);
+        self.immediate.truncate(outer);
+        result
     }
 
     fn field_value(&mut self, field: &ast::FieldValue) -> (Name, Expr) {
@@ -105,6 +135,13 @@ impl Resolver<'_> {
         };
         for statement in earlier {
             self.statement(statement, &mut statements);
+        }
+        if let Some(ast::Statement { kind: ast::StatementKind::Let { pattern, .. }, .. }) = written.last()
+            && !matches!(pattern.kind, ast::PatternKind::Wildcard)
+        {
+            let warning =
+                Diagnostic::warning(pattern.span, "this `let` ends its block, so nothing can use it");
+            self.report(warning.help("a `let` never changes an outer name; a loop carries a value as `with s = 0 for x in xs { s + x }`"));
         }
         let value = match last {
             Some(last) => self.expr(last),

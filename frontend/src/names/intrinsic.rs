@@ -52,6 +52,31 @@ pub enum Intrinsic {
     /// A machine instruction from float to float.
     Float(Unary),
     Runtime(Primitive),
+    /// Its argument is a lambda without parameters.
+    Suspend(Suspension),
+    /// `eval` or `await`.
+    Resume(Suspension),
+    /// Makes it a compile error for a function to be impure.
+    RequirePure,
+    /// An `any` as the data type that it really is.
+    Open,
+    /// The reverse of `Open`.
+    Seal,
+    /// The place that a failure would blame.
+    Here,
+}
+
+/// A value that is computed apart from where it is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Suspension {
+    Lazy,
+    Promise,
+}
+
+impl Suspension {
+    pub fn name(self) -> &'static str {
+        if self == Suspension::Lazy { "lazy" } else { "promise" }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,6 +130,13 @@ const NAMED: &[(&str, Intrinsic)] = &[
     ("indices", Intrinsic::Indices),
     ("columnIndices", Intrinsic::ColumnIndices),
     ("complex", Intrinsic::Complex),
+    ("eval", Intrinsic::Resume(Suspension::Lazy)),
+    ("await", Intrinsic::Resume(Suspension::Promise)),
+    ("requirePure", Intrinsic::RequirePure),
+    ("open", Intrinsic::Open),
+    ("seal", Intrinsic::Seal),
+    ("here", Intrinsic::Here),
+    ("quoted", Intrinsic::Quoted),
     ("sameLength", Intrinsic::SameLength),
     ("print", Intrinsic::Print),
     ("error", Intrinsic::Error),
@@ -161,6 +193,8 @@ impl Intrinsic {
             ColumnIndices | Is(_) | Part(_) | Float(_) => 1,
             Arithmetic(_) | ExactDivide | Equal | NotEqual | Order(_) | Prepend | Concat => 2,
             InclusiveRange | SameLength | Like | RealLike | SequenceLike | Complex => 2,
+            Suspend(_) | Resume(_) | RequirePure | Open | Seal => 1,
+            Here => 0,
             Range | Set => 3,
             Runtime(primitive) => {
                 primitive.signature().parameters.iter().filter(|&&kind| kind != Kind::Site).count()

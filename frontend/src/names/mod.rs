@@ -62,7 +62,7 @@ impl Resolution {
     fn resolver<'a>(&'a mut self, input: Input<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Resolver<'a> {
         let Input { modules, sources, library } = input;
         let Resolution { program, nodes, prelude, exports, functions, measuring, .. } = self;
-        let (module, measurements, references) = Default::default();
+        let (module, measurements, references, immediate) = Default::default();
         Resolver {
             modules,
             sources,
@@ -77,6 +77,7 @@ impl Resolution {
             measuring,
             measurements,
             references,
+            immediate,
         }
     }
 
@@ -120,6 +121,16 @@ impl Resolution {
         }
         resolver.program.mentions = resolver.references;
         self.main_scope = resolver.module.scope;
+    }
+
+    pub fn resolve_dynamic(&mut self, input: Input, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
+        let representation = self.program.data.next_id();
+        self.resolver(input, diagnostics).run_module(module);
+        let functions = self.exports[&module].iter().filter_map(|((_, name), meaning)| match meaning {
+            Meaning::Variable(binding) => Some((name.clone(), *binding)),
+            _ => None,
+        });
+        self.program.dynamic = Some(tree::Dynamic { representation, functions: functions.collect() });
     }
 
     pub fn mark(&self) -> Mark {
@@ -172,6 +183,8 @@ struct Resolver<'a> {
     measurements: usize,
     /// Every variable mentioned so far, in order.
     references: Vec<BindingId>,
+    /// Those of them that no finished lambda or `${ }` encloses.
+    immediate: Vec<BindingId>,
 }
 
 #[derive(Default)]

@@ -124,12 +124,15 @@ impl Resolver<'_> {
 
         let mut members = Vec::new();
         let mut callees = Vec::new();
+        let mut is_circular = Vec::new();
         let measurements = self.measurements;
         for (member, &binding) in group.iter().zip(&bindings) {
             let (outer_variables, first_reference) =
                 (self.module.type_variables.len(), self.references.len());
             let annotation = member.annotation.as_ref().map(|annotation| self.annotation(annotation));
+            let first_immediate = self.immediate.len();
             let value = self.expr(&member.value);
+            is_circular.push(self.immediate[first_immediate..].contains(&binding));
             let mentioned = self.references[first_reference..].iter();
             callees.push(
                 mentioned.filter_map(|binding| bindings.binary_search(binding).ok()).collect::<Vec<_>>(),
@@ -144,11 +147,14 @@ impl Resolver<'_> {
         for component in components(&callees) {
             let is_recursive = component.len() > 1 || callees[component[0]].contains(&component[0]);
             let mut definition = Definition { is_recursive, ..Definition::default() };
-            for (mut member, type_variables) in component.iter().filter_map(|&index| members[index].take()) {
-                if is_recursive && !matches!(member.value.kind, ExprKind::Lambda(_)) {
+            for index in component {
+                let (mut member, type_variables) = members[index].take().expect("a node is in one component");
+                if is_circular[index] {
                     let name = &self.program.bindings[member.binding].name;
                     let error = Diagnostic::error(name.span, format!("`{}` is defined by itself", name.text));
-                    self.report(error.help("only a function can be recursive: `let rec f = (x) -> …`"));
+                    self.report(
+                        error.help("it can mention itself only inside a function or a lazy value `${ … }`"),
+                    );
                     member.value = self.node(member.value.span, ExprKind::Error(vec![member.value]));
                 }
                 definition.members.push(member);

@@ -8,7 +8,7 @@ use vec3_ir::id;
 use vec3_ir::table::Table;
 use vec3_runtime::Storage;
 
-pub use super::intrinsic::{Arithmetic, Intrinsic, Ordering, TypeTest};
+pub use super::intrinsic::{Arithmetic, Intrinsic, Ordering, Suspension, TypeTest};
 use crate::source::Span;
 pub use crate::syntax::ast::{Literal, Name, Symbol};
 use crate::types::{Concrete, Level};
@@ -39,6 +39,16 @@ pub struct Program {
     dormant_places: FxHashMap<BindingId, usize>,
     /// The other values of a session's earlier entries.
     pub kept: FxHashMap<BindingId, Kept>,
+    /// Whether the type `any` has been written anywhere.
+    pub uses_any: bool,
+    /// The library's implementation of `any`, once that is needed.
+    pub dynamic: Option<Dynamic>,
+}
+
+pub struct Dynamic {
+    /// The data type that a value of type `any` really has.
+    pub representation: DataId,
+    pub functions: FxHashMap<Symbol, BindingId>,
 }
 
 /// A value that outlives the program that computed it.
@@ -77,8 +87,15 @@ pub struct DataType {
     pub name: Symbol,
     pub parameters: usize,
     pub variants: Vec<Variant>,
-    /// Whether a field holds a function, whatever the parameters are.
-    pub holds_functions: bool,
+    pub holds: Contents,
+}
+
+/// What a data type's fields hold, whatever its parameters are.
+#[derive(Clone, Copy, Default)]
+pub struct Contents {
+    pub functions: bool,
+    pub suspensions: bool,
+    pub any: bool,
 }
 
 pub struct Variant {
@@ -106,6 +123,7 @@ impl Program {
     pub fn reached(&self) -> Reached<'_> {
         let (mut places, mut kept) = (BTreeSet::new(), BTreeMap::new());
         let mut pending = self.mentions.clone();
+        pending.extend(self.dynamic.iter().flat_map(|dynamic| dynamic.functions.values()));
         while let Some(binding) = pending.pop() {
             kept.extend(self.kept.get(&binding).map(|value| (binding, value)));
             if let Some(&place) = self.dormant_places.get(&binding).filter(|&&place| places.insert(place)) {
@@ -129,6 +147,9 @@ pub enum Annotation {
     Bool,
     Char,
     Text,
+    Any,
+    /// A place in the user's code. Only the library can write it.
+    Site,
     Variable(BindingId),
     /// A parameter of the type that is being declared.
     Parameter(usize),
@@ -139,12 +160,13 @@ pub enum Annotation {
     /// The parameters and then the result.
     Function(Rc<[Annotation]>),
     Data(DataId, Rc<[Annotation]>),
+    Suspended(Suspension, Rc<Annotation>),
 }
 
 impl Annotation {
     pub fn parts(&self) -> &[Annotation] {
         match self {
-            Annotation::List(element, _) => std::slice::from_ref(element),
+            Annotation::List(element, _) | Annotation::Suspended(_, element) => std::slice::from_ref(element),
             Annotation::Tuple(parts)
             | Annotation::Record(_, parts)
             | Annotation::Function(parts)
@@ -176,7 +198,7 @@ pub enum Statement {
     Define(Definition),
 }
 
-/// One named value, or functions that call each other.
+/// One named value, or several that mention each other.
 #[derive(Default)]
 pub struct Definition {
     pub members: Vec<Member>,
@@ -185,6 +207,14 @@ pub struct Definition {
     pub type_variables: Vec<BindingId>,
     /// At the top level, the variables that it mentions.
     pub mentions: Box<[BindingId]>,
+}
+
+impl Definition {
+    /// Whether it is recursive though not all its members are functions.
+    pub fn is_knot(&self) -> bool {
+        self.is_recursive
+            && !self.members.iter().all(|member| matches!(member.value.kind, ExprKind::Lambda(_)))
+    }
 }
 
 pub struct Member {

@@ -7,6 +7,9 @@ use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{ModuleId, Path};
 use crate::wording::closest;
 
+/// Looking for a likely fix is linear, so a file of nothing but errors must not do it for each.
+const MAX_EXPLAINED: usize = 200;
+
 /// What other languages call things that Vec3 has.
 const FOREIGN_VALUES: &[(&str, &str)] = &[
     ("True", "true"),
@@ -106,8 +109,7 @@ impl Resolver<'_> {
                 return error.help(format!("Vec3 writes this as `{ours}`"));
             }
         }
-        // Searching is linear, so a file of nothing but errors must not do it for each.
-        match (self.diagnostics.len() < 200).then(|| closest(text, known)).flatten() {
+        match (self.diagnostics.len() < MAX_EXPLAINED).then(|| closest(text, known)).flatten() {
             Some(similar) => error.help(format!("did you mean `{similar}`?")),
             None => error,
         }
@@ -115,8 +117,18 @@ impl Resolver<'_> {
 
     fn missing_declaration(&self, name: &Name) -> Option<String> {
         let text = &name.text;
+        if self.diagnostics.len() >= MAX_EXPLAINED {
+            return None;
+        }
         if self.module.defining.iter().any(|defining| defining.text == *text) {
             return Some(format!("a function that calls itself is defined with `let rec {text} = …`"));
+        }
+        let key = (Namespace::Value, text.clone());
+        for alias in self.module.scope.keys() {
+            if matches!(self.module.scope.get(alias), Some(Meaning::Module(module)) if self.exports[module].contains_key(&key))
+            {
+                return Some(format!("its module is kept under a name: write `{}.{text}`", alias.1));
+            }
         }
         let defines = |source: &str| {
             let mut names = source.lines().filter_map(|line| line.strip_prefix("let "));
@@ -126,7 +138,7 @@ impl Resolver<'_> {
             return Some(format!("it is in the standard library: add `import {module}`"));
         }
         let later = &self.sources.file(name.span.file).text[name.span.end as usize..];
-        (self.diagnostics.len() < 200 && defines(later)).then(|| {
+        defines(later).then(|| {
             format!("`{text}` is defined further down; move it up, or let adjacent `let rec` functions call each other")
         })
     }

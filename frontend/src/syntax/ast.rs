@@ -227,6 +227,14 @@ pub enum ExprKind {
         value: Box<Expr>,
         target: TypeExpr,
     },
+    /// `${ value }`.
+    Lazy(Box<Expr>),
+    /// The right side of `let async`, or its body where that is a lambda, whose result type then
+    /// moves here.
+    Async {
+        value: Box<Expr>,
+        annotation: Option<TypeExpr>,
+    },
     /// `with … for`, `with … while`, and `for` without a state.
     Loop {
         state: Option<Box<LoopState>>,

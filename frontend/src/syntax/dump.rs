@@ -246,6 +246,8 @@ impl Dump for Expr {
             ExprKind::Index { subject, index } => node(out, &[&"index", subject, index]),
             ExprKind::Slice { subject, start, end } => node(out, &[&"slice", subject, start, &"..", end]),
             ExprKind::Cast { value, target } => node(out, &[&"cast", value, target]),
+            ExprKind::Lazy(value) => node(out, &[&"lazy", value]),
+            ExprKind::Async { value, annotation } => node(out, &[&"async", value, annotation]),
             ExprKind::Loop { state, driver, body } => node(out, &[&"loop", state, driver, body]),
         }
     }

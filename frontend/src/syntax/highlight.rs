@@ -52,7 +52,8 @@ mod tests {
     #[test]
     fn marks_keywords_constants_text_and_comments() {
         let text = "let π = f(3.5, \"é\") // note\n";
-        let parts: Vec<_> = super::highlight(text).into_iter().map(|(range, kind)| (&text[range], kind)).collect();
+        let parts: Vec<_> =
+            super::highlight(text).into_iter().map(|(range, kind)| (&text[range], kind)).collect();
         assert_eq!(parts, [("let", Keyword), ("3.5", Constant), ("\"é\"", Text), ("// note", Comment)]);
     }
 }

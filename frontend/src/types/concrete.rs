@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Grade, GradeKind, Head, Level, Solver, Ty};
-use crate::names::tree::{Annotation, DataId, Symbol};
+use crate::names::tree::{Annotation, DataId, Suspension, Symbol};
 
 /// A longer length is kept only where an annotation asks for it: each one costs an instance of
 /// every function that the list goes through, and only short vectors gain by it.
@@ -16,6 +16,8 @@ pub enum Concrete {
     Bool,
     Char,
     Text,
+    Any,
+    Site,
     List(Rc<Concrete>, Option<u32>),
     Tuple(Rc<[Concrete]>),
     /// Sorted by name.
@@ -23,6 +25,7 @@ pub enum Concrete {
     /// The parameters and then the result.
     Function(Rc<[Concrete]>),
     Data(DataId, Rc<[Concrete]>),
+    Suspended(Suspension, Rc<Concrete>),
 }
 
 impl Concrete {
@@ -38,7 +41,7 @@ impl Concrete {
 
     pub fn parts(&self) -> &[Concrete] {
         match self {
-            Concrete::List(element, _) => std::slice::from_ref(element),
+            Concrete::List(element, _) | Concrete::Suspended(_, element) => std::slice::from_ref(element),
             Concrete::Tuple(parts)
             | Concrete::Record(_, parts)
             | Concrete::Function(parts)
@@ -52,6 +55,7 @@ impl Concrete {
         match self {
             Concrete::List(element, _) => (**element).clone(),
             Concrete::Text => Concrete::Char,
+            Concrete::Any => Concrete::Any,
             _ => Concrete::Never,
         }
     }
@@ -69,6 +73,11 @@ impl Concrete {
             Annotation::Bool => Concrete::Bool,
             Annotation::Char => Concrete::Char,
             Annotation::Text => Concrete::Text,
+            Annotation::Any => Concrete::Any,
+            Annotation::Site => Concrete::Site,
+            Annotation::Suspended(kind, value) => {
+                Concrete::Suspended(*kind, Rc::new(Concrete::of_field(value, arguments)))
+            }
             Annotation::Parameter(index) => arguments[*index].clone(),
             Annotation::List(element, length) => {
                 Concrete::list(Concrete::of_field(element, arguments), *length)
@@ -84,16 +93,19 @@ impl Concrete {
 impl Solver<'_> {
     /// The least solution. What nothing constrains has no values, or is an int if it is a number.
     pub fn concrete(&self, ty: Ty) -> Concrete {
+        let number = |grade| self.level_of(grade).map_or(Concrete::Any, Concrete::Number);
         let Some(shape) = self.shape(ty) else {
-            let level = self.unknown(ty).tensor.map(|tensor| self.level_of(tensor.level));
-            return level.map_or(Concrete::Never, Concrete::Number);
+            return self.unknown(ty).tensor.map_or(Concrete::Never, |tensor| number(tensor.level));
         };
         let parts = || shape.parts.iter().map(|&part| self.concrete(part)).collect();
         match &shape.head {
             Head::Error | Head::Never | Head::ListKind | Head::TextKind | Head::NoMoreFields => {
                 Concrete::Never
             }
-            Head::Number => Concrete::Number(self.level_of(shape.grade)),
+            Head::Number => number(shape.grade),
+            Head::Any => Concrete::Any,
+            Head::Site => Concrete::Site,
+            Head::Suspended(kind) => Concrete::Suspended(*kind, Rc::new(self.concrete(shape.parts[0]))),
             Head::Bool => Concrete::Bool,
             Head::Char => Concrete::Char,
             Head::Sequence if self.is_text(ty) => Concrete::Text,
@@ -105,6 +117,8 @@ impl Solver<'_> {
                 Concrete::list(self.concrete(shape.parts[1]), length)
             }
             Head::Tuple(_) => Concrete::Tuple(parts()),
+            // Fields that the type does not name must not get lost.
+            Head::Record(_) if self.head(self.fields(ty).1) == Some(&Head::Any) => Concrete::Any,
             Head::Record(_) => {
                 let fields = self.fields(ty).0;
                 let types = fields.iter().map(|&(_, field)| self.concrete(field)).collect();
@@ -124,7 +138,7 @@ impl Solver<'_> {
                 {
                     true
                 }
-                Head::Function(_) | Head::Data(_) => self.grades[shape.grade].value > 0,
+                Head::Function(_) | Head::Data(_) | Head::Suspended(_) => self.grades[shape.grade].value > 0,
                 _ => false,
             })
         })
@@ -144,7 +158,7 @@ impl Solver<'_> {
     /// `in_function` is set for a settled type.
     fn import(&mut self, concrete: &Concrete, least_effect: Grade, in_function: Option<bool>) -> Ty {
         let holds_code = match concrete {
-            Concrete::Data(data, _) => self.data[*data].holds_functions,
+            Concrete::Data(data, _) => self.data[*data].holds.functions,
             other => matches!(other, Concrete::Function(_)),
         };
         let inside = in_function.map(|outer| outer || holds_code);
@@ -157,6 +171,9 @@ impl Solver<'_> {
             Concrete::Bool => return Ty::BOOL,
             Concrete::Char => return Ty::CHAR,
             Concrete::Text => return Ty::TEXT,
+            Concrete::Any => return Ty::ANY,
+            Concrete::Site => return Ty::SITE,
+            Concrete::Suspended(kind, _) => Head::Suspended(*kind),
             Concrete::List(_, length) => {
                 let length = self.declared_length(*length);
                 return self.list(parts[0], length);

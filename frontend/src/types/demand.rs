@@ -37,12 +37,30 @@ impl Demands {
     }
 }
 
+/// What is done with a value, whose meaning depends on a shape that is not known yet.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Uses {
+    /// It is ordered, so it holds no complex number.
+    as_real: bool,
+    /// It flows into an `any`.
+    as_any: bool,
+}
+
+impl Uses {
+    const REAL: Uses = Uses { as_real: true, as_any: false };
+    pub const BOXED: Uses = Uses { as_real: false, as_any: true };
+}
+
 /// The grades of a number, a vector or a matrix, which arithmetic can connect before it knows
 /// which of them it has. A dimension that is not there stays without a length.
 #[derive(Clone, Copy, Debug)]
 pub struct Tensor {
     pub level: Grade,
     pub lengths: [Grade; 2],
+}
+
+impl Tensor {
+    pub(super) const DYNAMIC: Tensor = Tensor { level: Grade::DYNAMIC, lengths: [Grade::UNKNOWN_LENGTH; 2] };
 }
 
 /// `x[index]` of an unknown `x`, which may turn out to be a tuple or a list.
@@ -67,7 +85,8 @@ impl Solver<'_> {
         let unmet = Mismatch::Unmet(demand, ty);
         use Demand::*;
         let parts = match (demand, &shape.head) {
-            (_, Head::Error | Head::Number) => &[][..],
+            (CastsToChar, Head::Number) => return self.at_most(shape.grade, Level::Int),
+            (_, Head::Error | Head::Any | Head::Number) => &[][..],
             (Numeric, Head::Sequence) => {
                 self.flow(shape.parts[0], Ty::LIST_KIND).map_err(|_| unmet)?;
                 &shape.parts[1..]
@@ -76,8 +95,12 @@ impl Solver<'_> {
                 return self.flow(ty, Ty::TEXT).map_err(|_| unmet);
             }
             (Comparable | Ordered, Head::Sequence) => &shape.parts[1..],
-            (Comparable, Head::Function(_)) => return Err(unmet),
-            (Comparable, Head::Data(data)) if self.data[*data].holds_functions => return Err(unmet),
+            (Comparable, Head::Function(_) | Head::Suspended(_)) => return Err(unmet),
+            (Comparable, Head::Data(data))
+                if self.data[*data].holds.functions || self.data[*data].holds.suspensions =>
+            {
+                return Err(unmet);
+            }
             (Comparable, _) | (Ordered, Head::Tuple(_)) => &shape.parts[..],
             (Ordered | CastsToInt | CastsToChar, Head::Char) | (CastsToInt, Head::Bool) => &[],
             _ => return Err(unmet),
@@ -100,6 +123,7 @@ impl Solver<'_> {
             return self.tensor(ty);
         };
         match shape.head {
+            Head::Any => Ok(Tensor::DYNAMIC),
             Head::Number | Head::Error => Ok(Tensor { level: shape.grade, lengths: [Grade::NONE; 2] }),
             _ => {
                 self.demand(ty, Demand::Numeric)?;
@@ -125,7 +149,7 @@ impl Solver<'_> {
                 let target = self.tensor(above)?;
                 self.raise_tensor(tensor, target)?;
             }
-            if self.unknown(member).is_real {
+            if self.unknown(member).uses.as_real {
                 self.at_most(tensor.level, Level::Float)?;
             }
         }
@@ -152,12 +176,26 @@ impl Solver<'_> {
             }
             return shape.parts.iter().try_for_each(|&part| self.demand_real(part));
         }
-        if std::mem::replace(&mut self.unknown_mut(ty).is_real, true) {
-            return Ok(());
+        self.pass_demands_back(ty, Uses::REAL, Vec::new())
+    }
+
+    fn add_uses(&mut self, ty: Ty, uses: Uses) -> Solved {
+        if self.shape(ty).is_some() {
+            if uses.as_real {
+                self.demand_real(ty)?;
+            }
+            return if uses.as_any { self.flow(ty, Ty::ANY) } else { Ok(()) };
         }
-        match self.unknown(ty).tensor {
-            Some(tensor) => self.at_most(tensor.level, Level::Float),
-            None => self.unknown(ty).below.clone().into_iter().try_for_each(|below| self.demand_real(below)),
+        let Unknown { uses: known, tensor, below, .. } = self.unknown_mut(ty);
+        let all = Uses { as_real: known.as_real || uses.as_real, as_any: known.as_any || uses.as_any };
+        match tensor {
+            _ if std::mem::replace(known, all) == all => Ok(()),
+            Some(Tensor { level, .. }) if uses.as_real => {
+                let level = *level;
+                self.at_most(level, Level::Float)
+            }
+            Some(_) => Ok(()),
+            None => below.clone().into_iter().try_for_each(|below| self.add_uses(below, uses)),
         }
     }
 
@@ -171,7 +209,7 @@ impl Solver<'_> {
             return self.item_of_unknown(subject, index, is_certain);
         };
         match shape.head {
-            Head::Error => Ok(Ty::ERROR),
+            Head::Error | Head::Any => Ok(subject),
             Head::Tuple(size) => {
                 shape.parts.get(index as usize).copied().ok_or(Mismatch::NoSuchItem { index, size })
             }
@@ -202,16 +240,14 @@ impl Solver<'_> {
         let item = Item { index, is_certain, ty: self.join_class(class, birth, nesting + 1) };
         self.unknown_mut(subject).items.push(item);
         for below in self.unknown(subject).below.clone() {
-            self.pass_demands_back(below, false, vec![item])?;
+            self.pass_demands_back(below, Uses::default(), vec![item])?;
         }
         Ok(item.ty)
     }
 
     /// What is asked of a value is asked of all that flows into it.
-    pub(super) fn pass_demands_back(&mut self, source: Ty, is_real: bool, items: Vec<Item>) -> Solved {
-        if is_real {
-            self.demand_real(source)?;
-        }
+    pub(super) fn pass_demands_back(&mut self, source: Ty, uses: Uses, items: Vec<Item>) -> Solved {
+        self.add_uses(source, uses)?;
         items.into_iter().try_for_each(|item| {
             let own = self.item_of(source, item.index, item.is_certain)?;
             self.flow(own, item.ty)

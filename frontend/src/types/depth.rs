@@ -66,6 +66,21 @@ impl Solver<'_> {
 
     fn advance(&mut self, depth: Depth) -> Solved {
         let result = self.innermost(depth.result).0;
+        let lift = self.innermost(depth.result).1;
+        let innermost =
+            depth.operands.iter().map(|&(operand, offset)| (self.innermost(operand), offset - lift));
+        let dynamic = innermost
+            .filter(|((ty, _), _)| self.head(*ty) == Some(&Head::Any))
+            .map(|((_, lists), offset)| lists + offset)
+            .min();
+        // Only a run can tell how deep an `any` is.
+        match (dynamic, self.head(result)) {
+            (Some(..=0), _) | (Some(_), Some(_)) | (_, Some(Head::Any)) => {
+                return self.same_shape(result, Ty::ANY);
+            }
+            (Some(_), None) => return self.expand(result, &Head::Sequence).map(|()| self.add_depth(depth)),
+            (None, _) => {}
+        }
         let Some(depth) = self.normalise(depth) else { return self.same_shape(result, Ty::ERROR) };
         let is_number = self.shape(result).is_some();
         let level_with_result = depth.operands.iter().find(|&&(_, offset)| offset == 0);

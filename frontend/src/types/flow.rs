@@ -3,6 +3,8 @@
 use std::mem;
 use std::rc::Rc;
 
+use super::demand::Uses;
+use super::dynamic::Crossing;
 use super::grade::GradeNode;
 use super::{
     Class, ClassId, Grade, GradeKind, Head, Mismatch, Node, Shape, Solved, Solver, Tensor, Ty, Unknown,
@@ -37,6 +39,7 @@ impl Solver<'_> {
         match self.shape(ty) {
             Some(shape) if shape.head == head => Ok(shape.clone()),
             Some(Shape { head: Head::Error, .. }) => Ok(self.erroneous(head)),
+            Some(Shape { head: Head::Any, .. }) => Ok(self.any_as(head)),
             _ => {
                 let expected = self.fresh();
                 self.expand(expected, &head)?;
@@ -76,6 +79,9 @@ impl Solver<'_> {
         let (left, right) = match (self.shape(lower).cloned(), self.shape(upper).cloned()) {
             (Some(left), Some(right)) => (left, right),
             (None, None) => return self.relate_unknowns(lower, upper, relation),
+            (None, Some(Shape { head: Head::Any, .. })) if relation == Relation::Below => {
+                return self.pass_demands_back(lower, Uses::BOXED, Vec::new());
+            }
             (None, Some(shape)) => {
                 return self.imitate(lower, upper, &shape).and_then(|()| self.relate(lower, upper, relation));
             }
@@ -85,14 +91,17 @@ impl Solver<'_> {
         };
         let (flipped, is_invariant) = match (&left.head, &right.head) {
             (Head::Error, _) | (_, Head::Error) => return Ok(()),
-            (Head::NoMoreFields, Head::NoMoreFields) => return Ok(()),
+            (Head::NoMoreFields, Head::NoMoreFields) | (Head::Any, Head::Any) => return Ok(()),
+            (Head::Any, _) | (_, Head::Any) if relation == Relation::Alike => return Ok(()),
+            (Head::Any, _) => return self.meet_any(&right, Crossing::OutOfAny),
+            (_, Head::Any) => return self.meet_any(&left, Crossing::IntoAny),
             (Head::Record(_) | Head::NoMoreFields, Head::Record(_) | Head::NoMoreFields) => {
                 return self.relate_records(lower, upper, relation);
             }
             (head, other) if head != other => return Err(Mismatch::Shape(upper)),
             (Head::Function(parameters), _) => (*parameters, false),
             // A function in a field may take a parameter of the type as well as give it.
-            (Head::Data(data), _) => (0, self.data[*data].holds_functions),
+            (Head::Data(data), _) => (0, self.data[*data].holds.functions),
             _ => (0, false),
         };
         for (index, (&below, &above)) in left.parts.iter().zip(right.parts.iter()).enumerate() {
@@ -147,6 +156,13 @@ impl Solver<'_> {
         match self.head(rest) {
             None if !share_rest => self.expand(rest, &Head::Record(names.clone()))?,
             Some(Head::Error) => return Ok(()),
+            Some(Head::Any) => {
+                let fields = vec![Ty::ANY; names.len()];
+                let whole = if missing.is_empty() { upper } else { lower };
+                let extended = self.record(names.clone(), fields, whole);
+                let (lower, upper) = if missing.is_empty() { (lower, extended) } else { (extended, upper) };
+                return self.relate_records(lower, upper, relation);
+            }
             _ => return Err(mismatch),
         }
         self.relate_records(lower, upper, relation)
@@ -168,8 +184,8 @@ impl Solver<'_> {
         if let (Some(from), Some(to)) = (self.unknown(lower).tensor, self.unknown(upper).tensor) {
             self.raise_tensor(from, to)?;
         }
-        let Unknown { is_real, items, .. } = self.unknown(upper);
-        self.pass_demands_back(lower, *is_real, items.clone())
+        let Unknown { uses, items, .. } = self.unknown(upper);
+        self.pass_demands_back(lower, *uses, items.clone())
     }
 
     fn merge(&mut self, mut kept: ClassId, mut merged: ClassId) {
@@ -208,10 +224,13 @@ impl Solver<'_> {
             self.demand(ty, demand)?;
         }
         for (&member, unknown) in members.iter().zip(replaced) {
+            if let (Head::Any, Some(tensor)) = (head, unknown.tensor) {
+                self.raise_tensor(Tensor::DYNAMIC, tensor)?;
+            }
             for above in unknown.above {
                 self.flow(member, above)?;
             }
-            self.pass_demands_back(member, unknown.is_real, unknown.items)?;
+            self.pass_demands_back(member, unknown.uses, unknown.items)?;
         }
         Ok(())
     }
@@ -231,7 +250,7 @@ impl Solver<'_> {
             }
             (Head::Number, None) => fresh(GradeKind::Level),
             (Head::Sequence, None) => fresh(GradeKind::Length),
-            (Head::Function(_) | Head::Data(_), _) => fresh(GradeKind::Effect),
+            (Head::Function(_) | Head::Data(_) | Head::Suspended(_), _) => fresh(GradeKind::Effect),
             _ => Grade::NONE,
         };
         match mem::replace(&mut self.nodes[member], Node::Known(Shape { head: head.clone(), parts, grade })) {

@@ -58,15 +58,17 @@ impl Grade {
     pub const NONE: Grade = Grade(0);
     pub const UNKNOWN_LENGTH: Grade = Grade(1);
     pub const IMPURE: Grade = Grade(2);
+    /// The level of a number that came out of an `any`.
+    pub const DYNAMIC: Grade = Grade(3);
 
     pub const fn level(level: Level) -> Grade {
-        Grade(3 + level as u32)
+        Grade(4 + level as u32)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GradeKind {
-    /// A [`Level`].
+    /// A [`Level`], or [`DYNAMIC`].
     Level,
     /// Pure (0) or impure (1).
     Effect,
@@ -74,6 +76,8 @@ pub enum GradeKind {
     Length,
 }
 
+/// Above every level, and within every limit: it is checked at run time instead.
+pub(super) const DYNAMIC: u32 = 5;
 const UNKNOWN: u32 = u32::MAX;
 pub(super) const NO_LIMIT: u32 = u32::MAX;
 
@@ -113,7 +117,12 @@ impl GradeNode {
 
 /// In the order of the constants of `Grade`.
 pub(super) fn constants() -> Table<Grade, GradeNode> {
-    let first = [(GradeKind::Length, 0), (GradeKind::Length, UNKNOWN), (GradeKind::Effect, 1)];
+    let first = [
+        (GradeKind::Length, 0),
+        (GradeKind::Length, UNKNOWN),
+        (GradeKind::Effect, 1),
+        (GradeKind::Level, DYNAMIC),
+    ];
     let levels = Level::ALL.map(|level| (GradeKind::Level, level as u32));
     first.into_iter().chain(levels).map(|(kind, value)| GradeNode::fixed(kind, value)).collect()
 }
@@ -184,8 +193,9 @@ impl Solver<'_> {
         }
     }
 
-    pub fn level_of(&self, grade: Grade) -> Level {
-        Level::ALL[self.grades[grade].value as usize]
+    /// Nothing, where only a run can tell.
+    pub fn level_of(&self, grade: Grade) -> Option<Level> {
+        Level::ALL.get(self.grades[grade].value as usize).copied()
     }
 
     pub fn length_of(&self, grade: Grade) -> Option<u32> {
@@ -203,7 +213,7 @@ impl Solver<'_> {
         }
         let target = &self.grades[to];
         if target.is_fixed {
-            if target.kind == GradeKind::Level {
+            if target.kind == GradeKind::Level && target.value != DYNAMIC {
                 return self.limit(from, map.highest_within(target.value), self.site);
             }
             if let (GradeKind::Length, Some(length)) = (target.kind, self.length_of(to)) {
@@ -227,11 +237,10 @@ impl Solver<'_> {
                 GradeKind::Length if incoming == 0 || incoming == node.value => continue,
                 GradeKind::Length if node.value == 0 => incoming,
                 GradeKind::Length => UNKNOWN,
+                GradeKind::Level if incoming == DYNAMIC => DYNAMIC,
                 GradeKind::Level | GradeKind::Effect => node.value.max(u32::from(map.0[incoming as usize])),
             };
-            if value > node.limit {
-                return Err(too_wide(value, node.limit, node.reason));
-            }
+            within(node.kind, value, node.limit, node.reason)?;
             if value != node.value {
                 node.value = value;
                 pending.extend(node.above.iter().map(|&(next, map)| (to, next, map)));
@@ -244,11 +253,13 @@ impl Solver<'_> {
         self.limit(grade, level as u32, self.site)
     }
 
+    pub fn require_pure(&mut self, effect: Grade) -> Solved {
+        self.limit(effect, 0, self.site)
+    }
+
     fn limit(&mut self, grade: Grade, limit: u32, reason: Span) -> Solved {
         let node = &mut self.grades[grade];
-        if node.value > limit {
-            return Err(too_wide(node.value, limit, reason));
-        }
+        within(node.kind, node.value, limit, reason)?;
         if !node.is_fixed && limit < node.limit {
             (node.limit, node.reason) = (limit, reason);
         }
@@ -286,6 +297,14 @@ impl Solver<'_> {
     }
 }
 
-fn too_wide(found: u32, allowed: u32, reason: Span) -> Mismatch {
-    Mismatch::TooWide { found: Level::ALL[found as usize], allowed: Level::ALL[allowed as usize], reason }
+fn within(kind: GradeKind, value: u32, limit: u32, reason: Span) -> Solved {
+    match kind {
+        _ if value <= limit || value == DYNAMIC => Ok(()),
+        GradeKind::Effect => Err(Mismatch::Impure),
+        _ => Err(Mismatch::TooWide {
+            found: Level::ALL[value as usize],
+            allowed: Level::ALL[limit as usize],
+            reason,
+        }),
+    }
 }

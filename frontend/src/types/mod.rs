@@ -16,6 +16,7 @@
 mod concrete;
 mod demand;
 mod depth;
+mod dynamic;
 mod flow;
 mod grade;
 mod scheme;
@@ -33,10 +34,10 @@ pub use simplify::Start;
 use vec3_ir::id;
 use vec3_ir::table::Table;
 
-use self::demand::{Demands, Item};
+use self::demand::{Demands, Item, Uses};
 use self::depth::Depth;
 use self::grade::{GradeNode, LengthCheck};
-use crate::names::tree::{DataId, DataType, Symbol};
+use crate::names::tree::{DataId, DataType, Suspension, Symbol};
 use crate::source::Span;
 
 /// Types double in size so easily that a few lines could fill the memory.
@@ -54,11 +55,13 @@ impl Ty {
     pub const LIST_KIND: Ty = Ty(4);
     pub const TEXT_KIND: Ty = Ty(5);
     pub const NO_MORE_FIELDS: Ty = Ty(6);
-    pub const TEXT: Ty = Ty(7);
+    pub const ANY: Ty = Ty(7);
+    pub const SITE: Ty = Ty(8);
+    pub const TEXT: Ty = Ty(9);
     pub const INT: Ty = Ty::number(Level::Int);
 
     pub const fn number(level: Level) -> Ty {
-        Ty(8 + level as u32)
+        Ty(10 + level as u32)
     }
 }
 
@@ -83,6 +86,11 @@ pub enum Head {
     Function(usize),
     /// Graded by the effect of the functions that it holds.
     Data(DataId),
+    /// Graded by the effect of computing its one part.
+    Suspended(Suspension),
+    /// Flows to and from every shape. As a record's row: whatever further fields the value has.
+    Any,
+    Site,
 }
 
 #[derive(Clone, Debug)]
@@ -106,8 +114,7 @@ struct Unknown {
     below: Vec<Ty>,
     /// Set in a class of numbers, or of lists of numbers.
     tensor: Option<Tensor>,
-    /// It holds no complex number.
-    is_real: bool,
+    uses: Uses,
     items: Vec<Item>,
 }
 
@@ -135,6 +142,7 @@ pub enum Mismatch {
         allowed: Level,
         reason: Span,
     },
+    Impure,
     MissingField(Symbol),
     ExtraField(Symbol),
     Unmet(Demand, Ty),
@@ -187,7 +195,7 @@ impl<'a> Solver<'a> {
         };
         // In the order of the constants of `Ty`.
         use Head::*;
-        for head in [Error, Bool, Char, Tuple(0), ListKind, TextKind, NoMoreFields] {
+        for head in [Error, Bool, Char, Tuple(0), ListKind, TextKind, NoMoreFields, Any, Site] {
             solver.make(head, [], Grade::NONE);
         }
         solver.make(Sequence, [Ty::TEXT_KIND, Ty::CHAR], Grade::UNKNOWN_LENGTH);
@@ -236,7 +244,8 @@ impl<'a> Solver<'a> {
 
     fn join_class(&mut self, class: ClassId, birth: Birth, nesting: u32) -> Ty {
         let (above, below, items) = (Vec::new(), Vec::new(), Vec::new());
-        let unknown = Unknown { class, birth, nesting, above, below, tensor: None, is_real: false, items };
+        let unknown =
+            Unknown { class, birth, nesting, above, below, tensor: None, uses: Uses::default(), items };
         let ty = self.nodes.push(Node::Unknown(Box::new(unknown)));
         self.classes[class].members.push(ty);
         ty
@@ -295,7 +304,7 @@ impl<'a> Solver<'a> {
 
     pub fn holds_function(&self, ty: Ty) -> bool {
         self.contains(ty, &mut |part| match self.head(part) {
-            Some(Head::Data(data)) => self.data[*data].holds_functions,
+            Some(Head::Data(data)) => self.data[*data].holds.functions,
             head => matches!(head, Some(Head::Function(_))),
         })
     }
@@ -313,6 +322,7 @@ impl<'a> Solver<'a> {
 
     fn arity(&self, head: &Head) -> usize {
         match head {
+            Head::Suspended(_) => 1,
             Head::Sequence => 2,
             Head::Tuple(items) => *items,
             Head::Record(names) => names.len() + 1,

@@ -1,6 +1,6 @@
 //! The type of a generic definition, and a fresh copy of it for each use.
 
-use super::demand::{Demands, Item};
+use super::demand::{Demands, Item, Uses};
 use super::depth::Depth;
 use super::grade::GradeNode;
 use super::{Grade, Head, LengthRule, LevelMap, Solved, Solver, Tensor, Ty};
@@ -44,7 +44,7 @@ pub(super) enum GradeTerm {
 pub(super) struct Variable {
     pub demands: Demands,
     pub tensor: Option<[GradeTerm; 3]>,
-    pub is_real: bool,
+    pub uses: Uses,
     /// The index, whether it is certain, and the type of each [`Item`].
     pub items: Vec<(u32, bool, Term)>,
 }
@@ -103,7 +103,7 @@ impl Solver<'_> {
             let unknown = self.unknown_mut(ty);
             let tensor = variable.tensor.map(|grades| grades.map(|grade| copies.grade(grade)));
             unknown.tensor = tensor.map(|[level, outer, inner]| Tensor { level, lengths: [outer, inner] });
-            (unknown.is_real, unknown.items) = (variable.is_real, items);
+            (unknown.uses, unknown.items) = (variable.uses, items);
             let class = unknown.class;
             self.classes[class].demands = variable.demands;
         }

@@ -93,6 +93,12 @@ impl Printer<'_, '_> {
             Head::Error | Head::NoMoreFields => self.text.push('_'),
             Head::Number => self.level(shape.grade, is_input),
             Head::Never => self.text.push_str("never"),
+            Head::Any => self.text.push_str("any"),
+            Head::Site => self.text.push_str("site"),
+            Head::Suspended(kind) => {
+                self.text.push_str(kind.name());
+                self.row("<", &shape.parts, ">", |this, &value| this.ty(value, is_input));
+            }
             Head::Bool => self.text.push_str("bool"),
             Head::Char => self.text.push_str("char"),
             Head::ListKind => self.text.push_str("list"),
@@ -110,7 +116,7 @@ impl Printer<'_, '_> {
             Head::Tuple(_) => self.row("(", &shape.parts, ")", |this, &item| this.ty(item, is_input)),
             Head::Record(_) => {
                 let (fields, rest) = solver.fields(ty);
-                let close = if solver.shape(rest).is_none() { ", ..}" } else { "}" };
+                let close = if matches!(solver.head(rest), None | Some(Head::Any)) { ", ..}" } else { "}" };
                 self.row("{", &fields, close, |this, (name, field)| {
                     this.text.push_str(&format!("{name}: "));
                     this.ty(*field, is_input);
@@ -167,10 +173,15 @@ impl Printer<'_, '_> {
 
     /// A level that is not one level shows as `number`, or as `real` where it cannot be complex.
     fn level(&mut self, grade: Grade, is_input: bool) {
+        if self.solver.level_of(grade).is_none() {
+            return self.text.push_str("any");
+        }
         let node = &self.solver.grades[grade];
         let widest = if is_input && !node.is_fixed {
             self.names.inputs.insert(grade);
             self.solver.ceiling(grade)
+        } else if self.names.inputs.is_empty() {
+            node.value
         } else {
             self.solver.reachable_level(grade, &self.names.inputs)
         };

@@ -165,12 +165,12 @@ impl Simplifier<'_, '_> {
         if is_new {
             self.scheme.variables.push(Variable::default());
             let unknown = self.solver.unknown(ty);
-            let (tensor, is_real, items) = (unknown.tensor, unknown.is_real, unknown.items.clone());
+            let (tensor, uses, items) = (unknown.tensor, unknown.uses, unknown.items.clone());
             self.scheme.variables[number] = Variable {
                 demands: self.solver.classes[unknown.class].demands,
                 tensor: tensor
                     .map(|own| [own.level, own.lengths[0], own.lengths[1]].map(|each| self.grade_term(each))),
-                is_real,
+                uses,
                 items: items.iter().map(|item| (item.index, item.is_certain, self.term(item.ty))).collect(),
             };
         }

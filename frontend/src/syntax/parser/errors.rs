@@ -73,7 +73,10 @@ impl<'a> Parser<'a> {
         let token = self.token();
         match token.kind {
             TokenKind::Error => return Err(Failed),
-            TokenKind::Keyword(Keyword::Async) => return self.unsupported(self.span(), "`async`"),
+            TokenKind::Keyword(Keyword::Async) => {
+                let error = Diagnostic::error(self.span(), "`async` belongs after `let`");
+                return self.fail(error.help("write `let async f = (x) -> …` or `let async value = …`"));
+            }
             TokenKind::Keyword(Keyword::Export) => return self.unsupported(self.span(), "`export`"),
             TokenKind::Symbols if self.at_unknown_operator() => return self.unknown_operator(),
             TokenKind::Close(bracket) if token.partner.is_none() => {

@@ -146,7 +146,10 @@ impl Parser<'_> {
 
     fn prefixed(&mut self, claim: Claim) -> Parse<Expr> {
         if self.symbols() == "$" && self.ahead(1).kind == TokenKind::Open(Bracket::Curly) {
-            return self.unsupported(self.span().to(self.span_of(self.ahead(1))), "a lazy value `${ … }`");
+            let first = self.take_symbols(1);
+            let value = self.primary()?;
+            return self
+                .postfixed(Expr { span: first.to(value.span), kind: ExprKind::Lazy(Box::new(value)) });
         }
         let Some((length, operator)) = self.operators.longest_at(self.symbols(), Notation::Prefix) else {
             return self.expected_expression();

@@ -55,6 +55,18 @@ impl Sequence {
     }
 }
 
+/// A function starts a task at each call, and any other value at once.
+fn asynchronous(Expr { kind, span }: Expr) -> Expr {
+    let kind = match kind {
+        ExprKind::Lambda { parameters, result, body } => {
+            let body = Expr { span: body.span, kind: ExprKind::Async { value: body, annotation: result } };
+            ExprKind::Lambda { parameters, result: None, body: Box::new(body) }
+        }
+        kind => ExprKind::Async { value: Box::new(Expr { kind, span }), annotation: None },
+    };
+    Expr { kind, span }
+}
+
 impl Parser<'_> {
     /// Reads to the end of the file or the block, adding to `statements`.
     pub(super) fn statements(&mut self, statements: Vec<Statement>) -> Vec<Statement> {
@@ -151,8 +163,18 @@ impl Parser<'_> {
     fn let_statement(&mut self) -> Parse<Option<StatementKind>> {
         let doc = self.doc();
         self.advance();
+        let is_async = self.eat_keyword(Keyword::Async);
         if self.eat_keyword(Keyword::Rec) {
-            return Ok(Some(StatementKind::LetRec(vec![self.rec_binding(doc)?])));
+            let is_async = is_async || self.eat_keyword(Keyword::Async);
+            let binding = self.rec_binding(doc)?;
+            let value = if is_async { asynchronous(binding.value) } else { binding.value };
+            return Ok(Some(StatementKind::LetRec(vec![RecBinding { value, ..binding }])));
+        }
+        if is_async {
+            self.reject_foreign_let("let async")?;
+            let pattern = self.binding_pattern()?;
+            self.expect_piece("=")?;
+            return Ok(Some(StatementKind::Let { pattern, value: asynchronous(self.expr()?), doc }));
         }
         if self.bracketed_operator(self.cursor.index).is_some() {
             return self.let_operator(doc).map(Some);

@@ -185,9 +185,8 @@ fn statements() {
         ("import 5", "a module"),
         ("import list as l", "let m = import"),
         ("let (a, b) = import list", "plain name"),
-        ("let async f = (x) -> x", "`async` is not supported yet"),
+        ("async f = (x) -> x", "`async` belongs after `let`"),
         ("export let a = 1", "`export` is not supported yet"),
-        ("let a = ${ 1 }", "not supported yet"),
     ]);
 }
 
