@@ -1,21 +1,18 @@
 //! The pipeline: source, upper IR, passes, lower IR, backend.
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, panic, thread};
 
 use vec3_codegen_clif as clif;
-use vec3_frontend::source::FileId;
-use vec3_frontend::{Goal, Output, render, syntax};
+use vec3_frontend::source::{FileId, Sources};
+use vec3_frontend::{Compiled, Goal, Session, render, syntax};
 use vec3_ir::{high, low, passes};
 
 use crate::c_compiler::{self, Input};
 use crate::library::LIBRARY;
 use crate::process::Scratch;
 use crate::source::Disk;
-use crate::{Error, Source, output};
-
-/// Only the pages that are touched take memory. The smaller sizes are for systems that refuse.
-const STACK_SIZES: [usize; 3] = [2 << 30, 256 << 20, 16 << 20];
+use crate::{Error, Source, output, stack};
 
 /// A file with more mistakes than this has one cause for most of them.
 const MAX_MESSAGES: usize = 30;
@@ -57,14 +54,14 @@ pub enum Emit {
 
 /// Settings for compiling. By default it optimises, for any CPU of this machine's kind.
 pub struct Compiler {
-    backend: Backend,
+    pub(crate) backend: Backend,
     emit: Emit,
-    optimise: bool,
+    pub(crate) optimise: bool,
     native_cpu: bool,
-    colour: bool,
+    pub(crate) colour: bool,
     /// Checks the IR after each pass.
     verify: bool,
-    warn: Box<dyn Fn(&str) + Sync>,
+    warn: Box<dyn Fn(&str) + Send + Sync>,
 }
 
 impl Default for Compiler {
@@ -110,13 +107,13 @@ impl Compiler {
     }
 
     /// `warn` gets the warnings about a program that compiles, before it runs.
-    pub fn on_warnings(self, warn: impl Fn(&str) + Sync + 'static) -> Self {
+    pub fn on_warnings(self, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Compiler { warn: Box::new(warn), ..self }
     }
 
-    /// Gives a line with the type of each top-level name.
-    pub fn check(&self, source: &Source) -> Result<String, Error> {
-        self.dump(source, Stage::Types)
+    /// Finds the program's errors without running it.
+    pub fn check(&self, source: &Source) -> Result<(), Error> {
+        stack::run(|| self.front(&mut Session::new(&LIBRARY), source, Goal::Ir).map(drop))
     }
 
     /// Runs the program on this process's standard streams, and gives its exit code. Only
@@ -133,8 +130,8 @@ impl Compiler {
     /// Does all that [`Compiler::run`] does before the program starts, so that this can be timed.
     #[doc(hidden)]
     pub fn rehearse(&self, source: &Source) -> Result<i32, Error> {
-        on_large_stack(|| {
-            let mut program = self.lower(self.front(source, Goal::Ir)?);
+        stack::run(|| {
+            let mut program = self.lower(self.front(&mut Session::new(&LIBRARY), source, Goal::Ir)?);
             let blocks = [low::Block { exit: low::Exit::Return(Vec::new()), ..Default::default() }];
             let idle = low::Function { blocks: blocks.into_iter().collect(), ..Default::default() };
             program.entry = program.functions.push(idle);
@@ -145,9 +142,10 @@ impl Compiler {
     /// Makes a standalone executable, or what [`Compiler::emit`] asked for. Whatever was at `output`
     /// stays until that has succeeded.
     pub fn build(&self, source: &Source, output: &Path) -> Result<(), Error> {
-        on_large_stack(|| {
-            let front = self.front(source, Goal::Ir)?;
-            refuse_to_overwrite(&front, output)?;
+        stack::run(|| {
+            let mut session = Session::new(&LIBRARY);
+            let front = self.front(&mut session, source, Goal::Ir)?;
+            refuse_to_overwrite(session.sources(), output)?;
             let program = self.lower(front);
             let scratch = Scratch::new()?;
             let product = match (self.emit, self.backend) {
@@ -164,21 +162,37 @@ impl Compiler {
 
     /// The text is for people, and may change between versions.
     pub fn dump(&self, source: &Source, stage: Stage) -> Result<String, Error> {
-        let lowered = || Ok::<_, Error>(self.lower(self.front(source, Goal::Ir)?));
-        on_large_stack(|| match stage {
-            Stage::Tokens => Ok(syntax::dump_tokens(FileId::default(), &source.to_file().text)),
-            Stage::Ast => Ok(self.front(source, Goal::Tree)?.listing),
-            Stage::Types => Ok(self.front(source, Goal::Types)?.listing),
-            Stage::Ir => Ok(self.optimised(self.front(source, Goal::Ir)?).to_string()),
-            Stage::LowIr => Ok(lowered()?.to_string()),
-            Stage::Clif => clif::dump_clif(&lowered()?, self.options()).map_err(Error::environment),
-            Stage::Asm => clif::dump_asm(&lowered()?, self.options()).map_err(Error::environment),
-            Stage::C => Ok(vec3_codegen_c::translate(&lowered()?)),
+        stack::run(|| {
+            self.dump_with(source, stage, |goal| self.front(&mut Session::new(&LIBRARY), source, goal))
         })
     }
 
+    pub(crate) fn dump_with(
+        &self,
+        source: &Source,
+        stage: Stage,
+        front: impl FnOnce(Goal) -> Result<Compiled, Error>,
+    ) -> Result<String, Error> {
+        match stage {
+            Stage::Tokens => Ok(syntax::dump_tokens(FileId::default(), &source.to_file().text)),
+            Stage::Ast => Ok(front(Goal::Tree)?.listing),
+            Stage::Types => Ok(front(Goal::Types)?.listing),
+            Stage::Ir => Ok(self.optimised(front(Goal::Ir)?).to_string()),
+            Stage::LowIr => Ok(self.lower(front(Goal::Ir)?).to_string()),
+            Stage::Clif => {
+                clif::dump_clif(&self.lower(front(Goal::Ir)?), self.options()).map_err(Error::environment)
+            }
+            Stage::Asm => {
+                clif::dump_asm(&self.lower(front(Goal::Ir)?), self.options()).map_err(Error::environment)
+            }
+            Stage::C => Ok(vec3_codegen_c::translate(&self.lower(front(Goal::Ir)?))),
+        }
+    }
+
     fn run_for(&self, goal: Goal, source: &Source, arguments: &[String]) -> Result<i32, Error> {
-        on_large_stack(|| self.execute(&self.lower(self.front(source, goal)?), arguments))
+        stack::run(|| {
+            self.execute(&self.lower(self.front(&mut Session::new(&LIBRARY), source, goal)?), arguments)
+        })
     }
 
     fn execute(&self, program: &low::Program, arguments: &[String]) -> Result<i32, Error> {
@@ -208,15 +222,20 @@ impl Compiler {
         clif::Options { optimise: self.optimise, native_cpu: self.native_cpu }
     }
 
-    fn front(&self, source: &Source, goal: Goal) -> Result<Output, Error> {
-        let mut output = vec3_frontend::compile(source.to_file(), &LIBRARY, &Disk, goal);
+    pub(crate) fn front(
+        &self,
+        session: &mut Session,
+        source: &Source,
+        goal: Goal,
+    ) -> Result<Compiled, Error> {
+        let mut output = session.compile(source.to_file(), &Disk, goal);
         let is_rejected = output.diagnostics.iter().any(|diagnostic| diagnostic.is_error());
         if is_rejected && output.diagnostics.len() > MAX_MESSAGES {
             output.diagnostics.retain(|diagnostic| diagnostic.is_error());
         }
         let shown = output.diagnostics.iter().take(MAX_MESSAGES);
         let mut messages: Vec<_> =
-            shown.map(|each| render::render(each, &output.sources, self.colour)).collect();
+            shown.map(|each| render::render(each, session.sources(), self.colour)).collect();
         if output.diagnostics.len() > MAX_MESSAGES {
             messages.push(format!("… and {} more", output.diagnostics.len() - MAX_MESSAGES));
         }
@@ -229,7 +248,7 @@ impl Compiler {
         Ok(output)
     }
 
-    fn optimised(&self, front: Output) -> high::Program {
+    fn optimised(&self, front: Compiled) -> high::Program {
         let mut program = front.program.expect("a program without errors has been lowered");
         if self.verify {
             high::verify(&program).unwrap_or_else(|fault| panic!("the front end wrote invalid IR: {fault}"));
@@ -238,7 +257,7 @@ impl Compiler {
         program
     }
 
-    fn lower(&self, front: Output) -> low::Program {
+    pub(crate) fn lower(&self, front: Compiled) -> low::Program {
         let program = low::lower(&self.optimised(front), self.optimise);
         if self.verify {
             low::verify(&program).unwrap_or_else(|fault| panic!("the lower IR is invalid: {fault}"));
@@ -247,25 +266,13 @@ impl Compiler {
     }
 }
 
-fn refuse_to_overwrite(front: &Output, output: &Path) -> Result<(), Error> {
+fn refuse_to_overwrite(sources: &Sources, output: &Path) -> Result<(), Error> {
     let Ok(target) = output.canonicalize() else { return Ok(()) };
-    let mut own = front.sources.files().filter(|file| !file.is_library);
+    let mut own = sources.files().filter(|file| !file.is_library);
     match own.find(|file| Path::new(&file.name).canonicalize().is_ok_and(|path| path == target)) {
         Some(file) => {
             Err(Error::environment(format!("the output would overwrite the source file `{}`", file.name)))
         }
         None => Ok(()),
     }
-}
-
-/// The compiler recurses over trees, and a long chain of operators is a deep one.
-fn on_large_stack<T: Send>(work: impl Fn() -> Result<T, Error> + Sync) -> Result<T, Error> {
-    thread::scope(|scope| {
-        let spawn = |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, &work).ok();
-        let worker = STACK_SIZES
-            .into_iter()
-            .find_map(spawn)
-            .ok_or_else(|| Error::environment("cannot start a thread"))?;
-        worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
-    })
 }

@@ -88,10 +88,6 @@ impl Session {
         &self.sources
     }
 
-    pub fn into_sources(self) -> Sources {
-        self.sources
-    }
-
     /// Needs a large stack: a long chain of operators is a deep tree.
     pub fn compile(&mut self, main: File, files: &dyn Files, goal: Goal) -> Compiled {
         self.discard();

@@ -27,6 +27,13 @@ pub enum Command {
         #[command(flatten)]
         options: RunOptions,
     },
+    /// Start an interactive session, as `vec3` alone does
+    Repl {
+        /// A program to run first, whose definitions stay
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        options: SessionOptions,
+    },
     /// Report a program's errors without running it
     Check {
         file: PathBuf,
@@ -66,10 +73,13 @@ pub fn parse() -> Command {
     Command::parse_from(with_implied_run(env::args_os().collect()))
 }
 
-/// Turns `vec3 FILE …` into `vec3 run FILE …`. A bare word that names no file is left for clap,
-/// which suggests the command that was meant.
+/// Turns `vec3 FILE …` into `vec3 run FILE …`, and `vec3` into `vec3 repl`. A bare word that names
+/// no file is left for clap, which suggests the command that was meant.
 fn with_implied_run(mut words: Vec<OsString>) -> Vec<OsString> {
-    let Some(first) = words.get(1).map(|word| word.to_string_lossy().into_owned()) else { return words };
+    let Some(first) = words.get(1).map(|word| word.to_string_lossy().into_owned()) else {
+        words.push("repl".into());
+        return words;
+    };
     let is_command = first == "help" || Command::command().find_subcommand(&first).is_some();
     let is_file = first == "-"
         || !first.starts_with('-') && (first.contains(['.', '/']) || Path::new(&first).is_file());
@@ -81,6 +91,28 @@ fn with_implied_run(mut words: Vec<OsString>) -> Vec<OsString> {
         words.insert(1, "run".into());
     }
     words
+}
+
+#[derive(Args)]
+pub struct SessionOptions {
+    #[arg(long, value_enum, default_value = "jit")]
+    backend: SessionBackend,
+    #[command(flatten)]
+    level: Level,
+}
+
+impl SessionOptions {
+    pub fn apply(&self, compiler: Compiler) -> Compiler {
+        self.level.apply(compiler).backend(match self.backend {
+            SessionBackend::Jit => Backend::Cranelift,
+        })
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SessionBackend {
+    /// Machine code, made in memory
+    Jit,
 }
 
 #[derive(Args)]

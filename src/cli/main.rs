@@ -4,13 +4,14 @@
 
 mod arguments;
 mod bench;
+mod repl;
 mod terminal;
 
 use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
-use vec3::{Compiler, Error, ErrorKind, Source};
+use vec3::{Compiler, Error, ErrorKind, Source, Stage};
 
 use crate::arguments::Command;
 use crate::terminal::{show, tell};
@@ -42,8 +43,10 @@ fn execute(command: Command) -> Result<u8, Error> {
             let source = Source::from_text("<eval>", source);
             options.apply(compiler).evaluate(&source, &options.arguments).map(|code| code as u8)
         }
-        Command::Check { file, types } => {
-            compiler.check(&read(&file)?).map(|listing| if types { show(&listing) } else { 0 })
+        Command::Repl { file, options } => repl::run(options.apply(compiler), file.as_deref()),
+        Command::Check { file, types: false } => compiler.check(&read(&file)?).map(|()| 0),
+        Command::Check { file, types: true } => {
+            compiler.dump(&read(&file)?, Stage::Types).map(|listing| show(&listing))
         }
         Command::Build { file, output, options } => {
             options.apply(compiler)?.build(&read(&file)?, &output).map(|()| 0)

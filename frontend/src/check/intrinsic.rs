@@ -5,7 +5,9 @@ use vec3_runtime::{Effect, Kind};
 use super::Checker;
 use super::report::Role;
 use crate::names::tree::{Arithmetic, Expr, Intrinsic, Suspension};
-use crate::types::{Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Shape, Solver, Ty};
+use crate::types::{
+    Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Shape, Solver, Ty,
+};
 
 fn type_of_kind(solver: &mut Solver, kind: Kind) -> Option<Ty> {
     Some(match kind {

@@ -1,0 +1,145 @@
+//! The line editor: history, entries of several lines, colours and completion.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+use std::{env, fs};
+
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::hint::Hinter;
+use rustyline::history::FileHistory;
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{Cmd, ColorMode, CompletionType, Config, Context, Helper, KeyCode, KeyEvent, Modifiers};
+use vec3::{Highlight, Session};
+
+use super::COMMANDS;
+use crate::terminal::{has_colour, tell};
+
+const KEYWORDS: [&str; 14] = [
+    "assert", "async", "else", "false", "for", "import", "in", "let", "match", "rec", "then", "true", "type",
+    "while",
+];
+const HISTORY_LENGTH: usize = 2_000;
+
+pub struct Editor {
+    config: Config,
+    history: FileHistory,
+    history_file: Option<PathBuf>,
+}
+
+struct Assistant<'s>(&'s Session);
+
+fn history_file() -> Option<PathBuf> {
+    let set = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let folder = set("XDG_STATE_HOME").or_else(|| Some(set("HOME")?.join(".local/state")))?.join("vec3");
+    fs::create_dir_all(&folder).ok().map(|()| folder.join("history"))
+}
+
+impl Editor {
+    pub fn new() -> Option<Editor> {
+        use rustyline::history::History;
+        let colours = if has_colour() { ColorMode::Enabled } else { ColorMode::Disabled };
+        let builder = Config::builder().max_history_size(HISTORY_LENGTH).ok()?;
+        let config = builder.completion_type(CompletionType::List).color_mode(colours).build();
+        let (mut history, history_file) = (FileHistory::with_config(&config), history_file());
+        if let Some(file) = &history_file {
+            // The first session has no history.
+            let _ = history.load(file);
+        }
+        Some(Editor { config, history, history_file })
+    }
+
+    /// Nothing, once the user leaves.
+    pub fn read(&mut self, session: &Session) -> Option<String> {
+        self.edit(session).unwrap_or_else(|cause| {
+            tell(&format!("error: cannot read the terminal: {cause}"));
+            None
+        })
+    }
+
+    /// The editor borrows the session, so it lasts for one entry.
+    fn edit(&mut self, session: &Session) -> rustyline::Result<Option<String>> {
+        let history = std::mem::take(&mut self.history);
+        let mut editor = rustyline::Editor::with_history(self.config.clone(), history)?;
+        editor.set_helper(Some(Assistant(session)));
+        editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+        let entry = match editor.readline("> ") {
+            Ok(entry) => Some(entry),
+            Err(ReadlineError::Interrupted) => Some(String::new()),
+            Err(ReadlineError::Eof) => None,
+            Err(cause) => return Err(cause),
+        };
+        if let Some(entry) = &entry
+            && editor.add_history_entry(entry.trim_end())?
+            && let Some(file) = &self.history_file
+            && let Err(cause) = editor.append_history(file)
+        {
+            tell(&format!("warning: cannot keep the history in `{}`: {cause}", file.display()));
+            self.history_file = None;
+        }
+        self.history = std::mem::take(editor.history_mut());
+        Ok(entry)
+    }
+}
+
+impl Helper for Assistant<'_> {}
+
+impl Hinter for Assistant<'_> {
+    type Hint = String;
+}
+
+impl Validator for Assistant<'_> {
+    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        // An empty line gives up on an entry that cannot be finished, and shows why.
+        let goes_on = !context.input().ends_with("\n\n") && super::is_unfinished(self.0, context.input());
+        Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+    }
+}
+
+impl Completer for Assistant<'_> {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        context: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        if line[..cursor].starts_with(":load ") {
+            return FilenameCompleter::new().complete(line, cursor, context);
+        }
+        let mut start = line[..cursor].trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len();
+        let candidates: Vec<String> = if &line[..start] == ":" {
+            start = 0;
+            COMMANDS.map(str::to_owned).into()
+        } else if start == cursor {
+            return Ok((cursor, vec![Pair { display: String::new(), replacement: "    ".to_owned() }]));
+        } else {
+            self.0.names().into_iter().chain(KEYWORDS.map(str::to_owned)).collect()
+        };
+        let fitting = candidates.into_iter().filter(|candidate| candidate.starts_with(&line[start..cursor]));
+        Ok((start, fitting.map(|name| Pair { display: name.clone(), replacement: name }).collect()))
+    }
+}
+
+impl Highlighter for Assistant<'_> {
+    fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
+        let (mut coloured, mut end) = (String::new(), 0);
+        for (range, highlight) in vec3::highlight(line) {
+            let code = match highlight {
+                Highlight::Keyword => "35",
+                Highlight::Constant => "36",
+                Highlight::Text => "32",
+                _ => "2",
+            };
+            coloured += &format!("{}\x1b[{code}m{}\x1b[0m", &line[end..range.start], &line[range.clone()]);
+            end = range.end;
+        }
+        Cow::Owned(coloured + &line[end..])
+    }
+
+    fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
+        kind != CmdKind::MoveCursor
+    }
+}

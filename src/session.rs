@@ -1,0 +1,181 @@
+//! Sessions: entries that run one after another and see each other's definitions.
+
+use std::sync::mpsc::{self, Sender};
+use std::thread::JoinHandle;
+
+use vec3_frontend::{Compiled, Goal};
+use vec3_ir::low;
+use vec3_runtime::Stop;
+
+use crate::library::LIBRARY;
+use crate::{Backend, Compiler, Error, Source, Stage, stack};
+
+/// How an entry ended.
+#[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It ran to its end, and what it defined is now part of the session.
+    Finished,
+    /// A run-time error, as a message for the user.
+    Failed(String),
+    Interrupted,
+    /// It called `exit`.
+    Exited(i32),
+}
+
+/// An entry is compiled against the earlier entries' types and values, which are never run again.
+/// One that does not finish changes nothing. Entries use the process's standard streams.
+///
+/// ```
+/// use vec3::{Compiler, Outcome, Session, Source};
+///
+/// let mut session = Session::new(Compiler::new())?;
+/// assert_eq!(session.run(Source::from_text("first", "let x = 1/2"))?, Outcome::Finished);
+/// assert_eq!(session.type_of(Source::from_text("second", "[x, 1]"))?, "[rational; 2]");
+/// # Ok::<(), vec3::Error>(())
+/// ```
+pub struct Session {
+    /// Values and their counts belong to one thread, so all work goes to that one.
+    worker: Option<(Sender<Job>, JoinHandle<()>)>,
+}
+
+type Job = Box<dyn FnOnce(&mut State) + Send>;
+
+struct State {
+    compiler: Compiler,
+    front: vec3_frontend::Session,
+    /// The entries whose code and constants a kept value may point into.
+    loaded: Vec<Loaded>,
+}
+
+enum Loaded {
+    Jit(vec3_codegen_clif::Loaded),
+}
+
+impl Loaded {
+    fn new(compiler: &Compiler, program: &low::Program) -> Result<Loaded, Error> {
+        vec3_codegen_clif::load(program, compiler.optimise).map(Loaded::Jit).map_err(Error::environment)
+    }
+
+    fn run(&self) -> Result<usize, Stop> {
+        match self {
+            Loaded::Jit(code) => code.run(Vec::new()),
+        }
+    }
+}
+
+impl Session {
+    /// The compiler's backend must be the JIT or the VM.
+    pub fn new(compiler: Compiler) -> Result<Session, Error> {
+        if compiler.backend == Backend::C {
+            return Err(Error::environment("a session runs on the JIT or the VM, not on the C backend"));
+        }
+        let (sender, jobs) = mpsc::channel::<Job>();
+        let thread = stack::spawn(move || {
+            let mut state =
+                State { compiler, front: vec3_frontend::Session::new(&LIBRARY), loaded: Vec::new() };
+            jobs.into_iter().for_each(|job| job(&mut state));
+        })?;
+        Ok(Session { worker: Some((sender, thread)) })
+    }
+
+    /// Stops the entries that are running in this process, if any are. Any thread may call it.
+    pub fn interrupt() {
+        vec3_runtime::interrupt();
+    }
+
+    pub fn run(&mut self, entry: Source) -> Result<Outcome, Error> {
+        self.ask(move |state| state.run(&entry, false))
+    }
+
+    /// As [`Session::run`], and prints each name that the entry defines and its last value, with
+    /// their types.
+    pub fn evaluate(&mut self, entry: Source) -> Result<Outcome, Error> {
+        self.ask(move |state| state.run(&entry, true))
+    }
+
+    /// The type of the entry's last expression. Nothing runs.
+    pub fn type_of(&self, entry: Source) -> Result<String, Error> {
+        self.ask(move |state| Ok(state.compile(&entry, Goal::LastType)?.listing))
+    }
+
+    /// As [`Compiler::dump`], for an entry that does not run.
+    pub fn dump(&self, entry: Source, stage: Stage) -> Result<String, Error> {
+        self.ask(move |State { compiler, front, .. }| {
+            compiler.dump_with(&entry, stage, |goal| {
+                let goal = if goal == Goal::Ir { Goal::Entry { echo: true } } else { goal };
+                compiler.front(front, &entry, goal)
+            })
+        })
+    }
+
+    /// Whether the text stops in the middle of a statement, so that more lines could complete it.
+    pub fn is_unfinished(&self, text: &str) -> bool {
+        let text = text.to_owned();
+        self.ask(move |state| state.front.is_unfinished(&text))
+    }
+
+    /// The names that the next entry can use, sorted.
+    pub fn names(&self) -> Vec<String> {
+        self.ask(|state| state.front.names())
+    }
+
+    /// The `///` comment of a name of the session or of the standard library.
+    pub fn documentation(&self, name: &str) -> Option<String> {
+        let name = name.to_owned();
+        self.ask(move |state| {
+            let (text, module) = state.front.documentation(&name)?;
+            Some(module.map_or(String::new(), |module| format!("Needs `import {module}`.\n\n")) + &text)
+        })
+    }
+
+    /// Forgets every entry.
+    pub fn reset(&mut self) {
+        self.ask(|state| {
+            state.front = vec3_frontend::Session::new(&LIBRARY);
+            state.loaded.clear();
+        });
+    }
+
+    fn ask<T: Send + 'static>(&self, job: impl FnOnce(&mut State) -> T + Send + 'static) -> T {
+        let (sender, answer) = mpsc::channel();
+        let (jobs, _) = self.worker.as_ref().expect("the worker lives as long as the session");
+        // If either end has gone, the worker has panicked, which `recv` reports.
+        let _ = jobs.send(Box::new(move |state| drop(sender.send(job(state)))));
+        answer.recv().expect("the session's thread has panicked")
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        if let Some((jobs, thread)) = self.worker.take() {
+            drop(jobs);
+            // A panic there has been reported already.
+            let _ = thread.join();
+        }
+    }
+}
+
+impl State {
+    fn compile(&mut self, entry: &Source, goal: Goal) -> Result<Compiled, Error> {
+        self.compiler.front(&mut self.front, entry, goal)
+    }
+
+    fn run(&mut self, entry: &Source, echo: bool) -> Result<Outcome, Error> {
+        let compiled = self.compile(entry, Goal::Entry { echo })?;
+        let loaded = Loaded::new(&self.compiler, &self.compiler.lower(compiled))?;
+        Ok(match loaded.run() {
+            Ok(_) => {
+                if self.front.accept() {
+                    self.loaded.push(loaded);
+                }
+                Outcome::Finished
+            }
+            Err(Stop::Error(error)) => {
+                Outcome::Failed(error.render(self.compiler.colour).trim_end().to_owned())
+            }
+            Err(Stop::Interrupted) => Outcome::Interrupted,
+            Err(Stop::Exit(code)) => Outcome::Exited(code),
+        })
+    }
+}
