@@ -1,0 +1,68 @@
+//! Random well-typed programs must compile, have the predicted types, leak nothing, and behave alike on
+//! every backend at every level. `VEC3_RANDOM_PROGRAMS` and `VEC3_RANDOM_SEED` choose a longer or other run.
+
+mod choices;
+mod generate;
+#[path = "../language/sandbox.rs"]
+mod sandbox;
+mod types;
+mod verdict;
+
+use std::cell::RefCell;
+
+use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
+
+use choices::{Program, Programs};
+use verdict::{Ending, judge};
+
+/// A run of no more than this is a quick one.
+const PROGRAMS: u32 = 40;
+
+fn setting(name: &str, default: u32) -> u32 {
+    let read =
+        |text: String| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number: {text}"));
+    std::env::var(name).map_or(default, read)
+}
+
+fn runner(cases: u32, seed: u32) -> TestRunner {
+    let rng_seed = RngSeed::Fixed(seed.into());
+    TestRunner::new(Config {
+        cases,
+        rng_seed,
+        max_shrink_iters: 5000,
+        failure_persistence: None,
+        ..Config::default()
+    })
+}
+
+#[test]
+fn every_backend_agrees() {
+    let (programs, seed) = (setting("VEC3_RANDOM_PROGRAMS", PROGRAMS), setting("VEC3_RANDOM_SEED", 0));
+    let endings = RefCell::new([0; 3]);
+    let result = runner(programs, seed).run(&Programs, |Program(text)| {
+        endings.borrow_mut()[judge(&text, programs <= PROGRAMS).map_err(TestCaseError::fail)? as usize] += 1;
+        Ok(())
+    });
+    match result {
+        Ok(()) => {}
+        Err(TestError::Fail(problem, Program(text))) => panic!("with seed {seed}:\n\n{text}\n{problem}"),
+        Err(aborted) => panic!("{aborted}"),
+    }
+    let [finished, failed, rejected] = [Ending::Finished, Ending::RunTimeError, Ending::LengthError]
+        .map(|end| endings.borrow()[end as usize]);
+    println!("{finished} finished, {failed} had a run-time error, {rejected} had a length error");
+    if programs >= PROGRAMS {
+        assert!(finished >= programs / 2, "too few programs reach their end to test much");
+        assert!(rejected <= programs / 20, "too many programs are rejected");
+    }
+}
+
+#[test]
+fn a_failure_shrinks_to_a_few_lines() {
+    let result = runner(100, 0).run(&Programs, |Program(text)| {
+        if text.contains("zipWith") { Err(TestCaseError::fail("found")) } else { Ok(()) }
+    });
+    let Err(TestError::Fail(_, Program(text))) = result else { panic!("no program uses zipWith") };
+    assert!(text.contains("zipWith") && text.len() < 400, "{text}");
+    assert!(matches!(judge(&text, true), Ok(Ending::Finished)), "{text}");
+}
