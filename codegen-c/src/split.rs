@@ -53,7 +53,7 @@ fn split(program: &mut Program, id: FuncId) {
     for (index, blocks) in parts.iter().enumerate() {
         let part = program.functions.push(Part::build(&whole, &crossings, index, blocks));
         let result = caller.values.push(Value { ty: Type::Int, name: Some("next".into()) });
-        let op = Op::Call(Call { callee: Callee::Direct(part), arguments: vec![next] });
+        let op = Op::Call(Call { callee: Callee::Direct(part), arguments: vec![next], site: None });
         body.instructions.push(Instruction { results: vec![result], op });
         next = Operand::Value(result);
     }

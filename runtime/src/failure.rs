@@ -26,6 +26,17 @@ pub struct RunError {
     pub message: String,
     pub help: Option<&'static str>,
     pub place: Option<Place>,
+    /// The calls in progress, innermost first. Only an interpreter knows them.
+    pub trace: Vec<Frame>,
+}
+
+/// A line of a call trace.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Frame {
+    /// A function, or the top level, and the `file:line:column` that it had reached.
+    Call { function: Option<String>, place: Option<String> },
+    /// This many calls from places that are listed already.
+    Repeats(usize),
 }
 
 /// The part of the user's code that an error blames.
@@ -46,7 +57,12 @@ pub(crate) type Outcome<T> = Result<T, Stop>;
 impl Stop {
     #[cold]
     pub(crate) fn error(message: impl Into<String>) -> Stop {
-        Stop::Error(Box::new(RunError { message: message.into(), help: None, place: None }))
+        Stop::Error(Box::new(RunError {
+            message: message.into(),
+            help: None,
+            place: None,
+            trace: Vec::new(),
+        }))
     }
 
     pub(crate) fn with_help(mut self, help: &'static str) -> Stop {
@@ -123,6 +139,21 @@ impl RunError {
         }
         if let Some(help) = self.help {
             text += &format!("{gutter} {blue}={plain} {bold}help{plain}: {help}\n");
+        }
+        if !self.trace.is_empty() {
+            text += &format!("{bold}call trace{plain}, innermost first:\n");
+        }
+        for frame in &self.trace {
+            text += &match frame {
+                Frame::Call { function, place } => {
+                    let function =
+                        function.as_ref().map_or("the top level".into(), |name| format!("`{name}`"));
+                    let place = place.as_ref().map_or(String::new(), |place| format!(" at {place}"));
+                    format!("  in {function}{place}\n")
+                }
+                Frame::Repeats(1) => "  … 1 more call of the above\n".into(),
+                Frame::Repeats(count) => format!("  … {count} more calls of the above\n"),
+            };
         }
         text
     }

@@ -25,8 +25,10 @@ mod value;
 mod world;
 mod write;
 
-pub use failure::{Failure, Place, RunError, Stop};
+pub use failure::{Failure, Frame, Place, RunError, Stop};
 pub use session::{Storage, register_name};
 pub use table::{Effect, Kind, Primitive, Routine, Scalar, Service, Signature, Word, evaluate};
-pub use value::entry::{Entry, MAIN_SYMBOL, run, run_as_process};
+pub use value::entry::{Entry, MAIN_SYMBOL, Start, run, run_as_process};
 pub use value::run::interrupt;
+pub use value::thunk::Thunk;
+pub use value::trace::{Tracer, replace_tracer};

@@ -12,6 +12,7 @@ use crate::parse::*;
 use crate::pool::thread_count;
 use crate::session::registered_name;
 use crate::text::*;
+use crate::value::thunk::Thunk;
 use crate::value::wrapper::{primitives, services};
 use crate::world::*;
 use crate::write::*;
@@ -114,9 +115,18 @@ impl Routine {
 
     /// Its address in this process.
     pub fn address(self) -> *const u8 {
+        self.ways_in().0
+    }
+
+    /// The way to call it without knowing its type.
+    pub fn thunk(self) -> Thunk {
+        self.ways_in().1
+    }
+
+    fn ways_in(self) -> (*const u8, Thunk) {
         match self {
-            Routine::Primitive(primitive) => primitive.address(),
-            Routine::Service(service) => service.address(),
+            Routine::Primitive(primitive) => primitive.ways_in(),
+            Routine::Service(service) => service.ways_in(),
         }
     }
 

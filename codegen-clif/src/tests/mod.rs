@@ -217,7 +217,11 @@ fn tail_calls_through_a_closure_give_many_results() {
                 |s| {
                     let callee =
                         Callee::Closure(s.push(closure, Op::Field { value: p[1], variant: 0, index: 0 }));
-                    Exit::TailCall(Call { callee, arguments: vec![p[1], s.int(Subtract, p[2], Int(1))] })
+                    Exit::TailCall(Call {
+                        callee,
+                        arguments: vec![p[1], s.int(Subtract, p[2], Int(1))],
+                        site: None,
+                    })
                 },
             )
         });
@@ -229,7 +233,7 @@ fn tail_calls_through_a_closure_give_many_results() {
         s.expect_text(last, "2.50");
 
         let wrapper = s.function(&[closure, step, INT], wide, |_, _, p| {
-            Exit::TailCall(Call { callee: Callee::Closure(p[0]), arguments: p[1..].to_vec() })
+            Exit::TailCall(Call { callee: Callee::Closure(p[0]), arguments: p[1..].to_vec(), site: None })
         });
         s.program.functions[wrapper].identity = Identity::Wrapper;
         let wrapped = s.push(closure, Op::Closure { function: wrapper, captures: vec![function] });

@@ -225,7 +225,8 @@ impl Generator {
             }
             Type::Closure { result, .. } => {
                 let arguments = vec![self.value(s, scope, result, 0)];
-                let result = s.push(result, Op::Call(Call { callee: Callee::Closure(whole), arguments }));
+                let result =
+                    s.push(result, Op::Call(Call { callee: Callee::Closure(whole), arguments, site: None }));
                 go_on(self, s, &[result])
             }
             Type::Data(_) => {

@@ -17,7 +17,7 @@ pub fn site() -> Operand {
 }
 
 pub fn call(function: FuncId, arguments: &[Operand]) -> Call {
-    Call { callee: Callee::Function(function), arguments: arguments.to_vec() }
+    Call { callee: Callee::Function(function), arguments: arguments.to_vec(), site: None }
 }
 
 /// The program whose `main` is what `write` adds.

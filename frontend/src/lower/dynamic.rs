@@ -156,7 +156,7 @@ impl Lowerer<'_> {
             let (result, parameters) = inner.ty.parts().split_last().expect("a function has a result");
             let arguments = this.project_all(&arguments, parameters, site.operand);
             this.call_and_widen(
-                Call { callee: Callee::Closure(inner.operand), arguments },
+                Call { callee: Callee::Closure(inner.operand), arguments, site: None },
                 result,
                 &Concrete::Any,
                 site.operand,

@@ -10,7 +10,7 @@ use crate::names::tree::Constructor;
 use crate::types::Concrete;
 
 pub(super) fn direct(function: FuncId, arguments: Vec<Operand>) -> Call {
-    Call { callee: Callee::Function(function), arguments }
+    Call { callee: Callee::Function(function), arguments, site: None }
 }
 
 impl Lowerer<'_> {

@@ -158,11 +158,17 @@ impl<'a> Lowerer<'a> {
                 let arguments = self.inject_all(values, site);
                 return self.dynamic_call("call", site, &[operand, arguments]);
             }
-            Named::Value(closure) => {
-                (Call { callee: Callee::Closure(closure.operand), arguments: Vec::new() }, closure.ty)
-            }
+            Named::Value(closure) => (
+                Call { callee: Callee::Closure(closure.operand), arguments: Vec::new(), site: None },
+                closure.ty,
+            ),
         };
         call.arguments.extend(self.operands(arguments, signature.parts()));
+        if !self.is_library(callee.span)
+            && let Operand::Site(site) = self.site(callee.span)
+        {
+            call.site = Some(site);
+        }
         (call, signature.parts()[arguments.len()].clone())
     }
 

@@ -122,13 +122,13 @@ fn needs(
 fn each_reference(body: &mut Body, mut visit: impl FnMut(FuncId, &mut Vec<Operand>)) {
     body.bodies_mut(&mut |body| {
         for statement in &mut body.statements {
-            if let Op::Call(Call { callee: Callee::Function(function), arguments })
+            if let Op::Call(Call { callee: Callee::Function(function), arguments, .. })
             | Op::Closure { function, captures: arguments } = &mut statement.op
             {
                 visit(*function, arguments);
             }
         }
-        if let Exit::TailCall(Call { callee: Callee::Function(function), arguments }) = &mut body.exit {
+        if let Exit::TailCall(Call { callee: Callee::Function(function), arguments, .. }) = &mut body.exit {
             visit(*function, arguments);
         }
     });

@@ -116,7 +116,8 @@ impl Lowerer<'_> {
                 let parameter = this.parameter(given);
                 this.widen(parameter, wanted, site)
             });
-            let call = Call { callee: Callee::Closure(inner.operand), arguments: widened.collect() };
+            let call =
+                Call { callee: Callee::Closure(inner.operand), arguments: widened.collect(), site: None };
             this.call_and_widen(call, &inner.ty.parts()[parameters.len()], result, site)
         });
         self.push_value(to.clone(), Op::Closure { function, captures: vec![closure.operand, site] }).operand

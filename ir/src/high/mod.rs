@@ -177,6 +177,8 @@ pub enum Exit {
 pub struct Call {
     pub callee: Callee,
     pub arguments: Vec<Operand>,
+    /// Where the user wrote it, for call traces.
+    pub site: Option<SiteId>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -31,6 +31,7 @@ mod print;
 mod verify;
 mod visit;
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub use vec3_runtime::{Routine, Service};
@@ -56,6 +57,8 @@ pub struct Program {
     pub functions: Table<FuncId, Function>,
     /// Read-only bytes that hold no addresses, to be placed at a multiple of 8.
     pub data: Vec<u8>,
+    /// The places that the data describes, by the offsets of their records.
+    pub sites: BTreeMap<u32, Rc<high::Site>>,
     /// The size in bytes of the globals, which start as zeros.
     pub globals_size: u32,
     /// Takes and returns nothing. It runs `main`, and then releases the globals. On a thread of the
@@ -227,6 +230,8 @@ impl Cell {
 pub struct Call {
     pub callee: Callee,
     pub arguments: Vec<Operand>,
+    /// Where the user wrote it, for call traces.
+    pub site: Option<Rc<high::Site>>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -128,7 +128,7 @@ impl Specialiser {
             self.copies.insert(request.clone(), FuncId::new(program.functions.len() + self.promised.len()));
             self.promised.push(request.clone());
         }
-        Some(Call { callee: Callee::Function(self.copies[&request]), arguments })
+        Some(Call { callee: Callee::Function(self.copies[&request]), arguments, site: call.site })
     }
 
     fn gains(&mut self, program: &Program, id: FuncId, position: usize, shape: &Shape) -> bool {

@@ -67,7 +67,7 @@ impl Writer {
     }
 
     fn call(&mut self, function: FuncId, arguments: Vec<Operand>) -> Operand {
-        let call = Call { callee: Callee::Function(function), arguments };
+        let call = Call { callee: Callee::Function(function), arguments, site: None };
         self.code.push(self.functions[function].result, Op::Call(call))
     }
 
@@ -121,7 +121,7 @@ impl Writer {
             let (index, count) = (w.code.variable(INT), w.code.push(INT, Op::Length(list)));
             let block = w.block(|w| {
                 let arguments = vec![w.element(list, index)];
-                w.code.push(INT, Op::Call(Call { callee: Callee::Closure(closure), arguments }))
+                w.code.push(INT, Op::Call(Call { callee: Callee::Closure(closure), arguments, site: None }))
             });
             Exit::Return(w.code.push(w.ints, Op::Tabulate { count, index, block }))
         });
@@ -248,7 +248,7 @@ fn without_optimisation_tail_calls_loop_and_ranges_take_no_memory() {
             let condition = w.less(i, limit);
             let then = w.body(|w| {
                 let arguments = vec![w.checked(Checked::Add, i, Int(1)), limit];
-                Exit::TailCall(Call { callee: Callee::Function(itself), arguments })
+                Exit::TailCall(Call { callee: Callee::Function(itself), arguments, site: None })
             });
             Exit::If { condition, then: then.into(), otherwise: w.body(|_| Exit::Return(i)).into() }
         });

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use corosensei::Yielder;
 
 use super::heap::Object;
+use super::trace::Tracer;
 use crate::failure::Stop;
 use crate::layout::{self, MAX_CLASS, MAX_WORDS};
 
@@ -26,6 +27,8 @@ pub struct Context {
     pub computing: Cell<Object>,
     /// The way back to the entry point, while a program runs.
     pub way_out: Cell<*const Yielder<(), Stop>>,
+    /// Null unless an interpreter runs. Like the way out, it belongs to the stack that is in use.
+    pub tracer: Cell<*const Tracer>,
 }
 
 const _: () = assert!(offset_of!(Context, stack_limit) == layout::STACK_LIMIT as usize);
@@ -42,6 +45,7 @@ thread_local! {
             live: Cell::new(0),
             computing: Cell::new(ptr::null_mut()),
             way_out: Cell::new(ptr::null()),
+            tracer: Cell::new(ptr::null()),
         }
     };
 }

@@ -21,6 +21,20 @@ use crate::output;
 /// A compiled program. It takes its thread's context.
 pub type Entry = unsafe extern "C" fn(context: *const c_void);
 
+/// How each of a run's threads enters the program.
+#[derive(Clone, Copy)]
+pub enum Start {
+    Native(Entry),
+    /// An interpreter, which takes the context and this word.
+    Interpreted(unsafe fn(*const c_void, u64), u64),
+}
+
+impl From<Entry> for Start {
+    fn from(entry: Entry) -> Start {
+        Start::Native(entry)
+    }
+}
+
 /// What an executable's `main` calls, with its own two arguments and the program's [`Entry`].
 pub const MAIN_SYMBOL: &str = "vec3_main";
 
@@ -28,9 +42,9 @@ pub const MAIN_SYMBOL: &str = "vec3_main";
 ///
 /// # Safety
 /// `entry` was compiled from verified low IR.
-pub unsafe fn run(entry: Entry, arguments: Vec<String>) -> Result<usize, Stop> {
+pub unsafe fn run(entry: impl Into<Start>, arguments: Vec<String>) -> Result<usize, Stop> {
     // SAFETY: the caller's promise.
-    let ending = unsafe { Run::new(entry, arguments, false) }.main();
+    let ending = unsafe { Run::new(entry.into(), arguments, false) }.main();
     after_flush(ending, output::flush())
 }
 
@@ -39,12 +53,17 @@ pub unsafe fn run(entry: Entry, arguments: Vec<String>) -> Result<usize, Stop> {
 ///
 /// # Safety
 /// As for [`run`], and this thread's stack limit is that of `stack`, or raised.
-pub unsafe fn execute(entry: Entry, stack: Stack) -> Outcome<Stack> {
+pub unsafe fn execute(entry: Start, stack: Stack) -> Outcome<Stack> {
     let context = CONTEXT.with(|context| ptr::from_ref(context).cast());
     let mut program = Coroutine::with_stack(stack, move |way_out: &Yielder<(), Stop>, ()| {
         CONTEXT.with(|context| context.way_out.set(way_out));
         // SAFETY: the caller's promise.
-        unsafe { entry(context) }
+        unsafe {
+            match entry {
+                Start::Native(entry) => entry(context),
+                Start::Interpreted(interpret, word) => interpret(context, word),
+            }
+        }
     });
     let ending = program.resume(());
     CONTEXT.with(|context| context.way_out.set(ptr::null()));
@@ -71,10 +90,10 @@ fn after_flush<T>(ending: Outcome<T>, flushed: Outcome<()>) -> Outcome<T> {
 ///
 /// # Safety
 /// As for [`run`].
-pub unsafe fn run_as_process(entry: Entry, arguments: Vec<String>) -> i32 {
+pub unsafe fn run_as_process(entry: impl Into<Start>, arguments: Vec<String>) -> i32 {
     system::take_over_process();
     // SAFETY: the caller's promise.
-    let ending = unsafe { Run::new(entry, arguments, true) }.main();
+    let ending = unsafe { Run::new(entry.into(), arguments, true) }.main();
     report(match after_flush(ending, output::flush()) {
         Ok(live @ 1..) if checks_leaks() => {
             Stop::error(format!("leak check: {live} objects were never freed"))
@@ -130,6 +149,7 @@ pub unsafe fn leave(mut stop: Stop, site: i64) -> ! {
         if let (Stop::Error(error), 1..) = (&mut stop, site) {
             error.place = Some(place_at(site as *const u8));
         }
+        super::trace::abandon(&mut stop);
         (*CONTEXT.with(|context| context.way_out.get())).suspend(stop);
     }
     unreachable!("a program that has stopped is never resumed")

@@ -13,5 +13,7 @@ pub mod service;
 pub mod shared;
 pub mod suspension;
 pub mod system;
+pub mod thunk;
+pub mod trace;
 pub mod waiting;
 pub mod wrapper;

@@ -11,7 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::context::{CONTEXT, RAISED, live_objects, this_thread};
-use super::entry::{self, Entry};
+use super::entry::{self, Start};
 use super::heap::{self, Object};
 use super::suspension::{self, Closure, Suspension};
 use super::system::Stack;
@@ -20,7 +20,7 @@ use crate::failure::{Outcome, Stop};
 use crate::{pool, world};
 
 pub struct Run {
-    entry: Entry,
+    entry: Start,
     arguments: Arc<[String]>,
     /// Whether the process ends with it, so that its threads need not be stopped.
     owns_process: bool,
@@ -117,7 +117,7 @@ fn new_stack() -> Outcome<Stack> {
 impl Run {
     /// # Safety
     /// `entry` was compiled from verified low IR, and can be called until [`Run::main`] returns.
-    pub unsafe fn new(entry: Entry, arguments: Vec<String>, owns_process: bool) -> Arc<Run> {
+    pub unsafe fn new(entry: Start, arguments: Vec<String>, owns_process: bool) -> Arc<Run> {
         let (state, became_idle) = Default::default();
         Arc::new(Run { entry, arguments: arguments.into(), owns_process, state, became_idle })
     }

@@ -171,10 +171,12 @@ macro_rules! wrapper {
         $crate::value::wrapper::wrapper!($row [$($words)* word: $crate::value::wrapper::word!($kind),]
             [$($arguments)* $crate::value::wrapper::argument!($kind word),] $writer $site $($rest)*);
     };
-    (($name:ident $result:ident) [$($words:tt)*] [$($arguments:tt)*] [$($writer:ident)?] $site:tt) => {
+    (($name:ident $result:ident) [$($word:tt: $ty:ty,)*] [$($arguments:tt)*] [$($writer:ident)?] $site:tt) => {
+        $crate::value::thunk::thunk!($($ty),*);
+
         #[allow(unsafe_code)]
         #[unsafe(export_name = concat!("vec3_", stringify!($name)))]
-        unsafe extern "C" fn wrapper($($words)*) -> $crate::value::wrapper::word!($result) {
+        unsafe extern "C" fn wrapper($($word: $ty),*) -> $crate::value::wrapper::word!($result) {
             use $crate::value::entry::or_leave;
             // SAFETY: compiled code passes the words of this row. Whatever the call owned has been
             // dropped by the end of the inner block, before a failure leaves.
@@ -245,11 +247,11 @@ macro_rules! routines {
                 }
             }
 
-            fn address(self) -> *const u8 {
+            fn ways_in(self) -> (*const u8, $crate::value::thunk::Thunk) {
                 match self {
                     $($table::$variant => {
                         $($wrapper)*
-                        wrapper as *const u8
+                        (wrapper as *const u8, thunk)
                     })*
                 }
             }
@@ -297,6 +299,8 @@ macro_rules! services {
             /// A runtime function that only the low IR and the backends call.
             Service {
                 $($variant $name {
+                    $crate::value::thunk::thunk!($($crate::value::wrapper::word!($word)),*);
+
                     #[allow(unsafe_code)]
                     #[unsafe(export_name = concat!("vec3_", stringify!($name)))]
                     unsafe extern "C" fn wrapper(

@@ -80,7 +80,7 @@ impl Unit<'_> {
         let packing = Packing::record(&self.cells(function, captured));
         let captured = emit.load(environment, environment, &packing.fields);
         let callee = Callee::Direct(self.function(Source::Function(id)));
-        emit.end(Exit::TailCall(Call { callee, arguments: [captured, passed].concat() }));
+        emit.end(Exit::TailCall(Call { callee, arguments: [captured, passed].concat(), site: None }));
         let mut code = emit.finish();
         // An empty environment is immortal, so there is no count to give up.
         code.borrowed[types.len()] = packing.fields.is_empty();

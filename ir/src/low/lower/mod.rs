@@ -96,9 +96,16 @@ pub fn program(program: &high::Program) -> Program {
         });
     }
     let entry = functions.push(unit.entry(main));
+    let sites = (unit.sites.iter())
+        .filter_map(|(&site, &record)| match record {
+            Operand::Data(offset) => Some((offset, Rc::new(program.sites[site].clone()))),
+            _ => None,
+        })
+        .collect();
     Program {
         functions,
         data: unit.data.bytes,
+        sites,
         globals_size: unit.globals_size,
         entry,
         has_threads: unit.sharing.has_threads,
@@ -171,7 +178,7 @@ impl Unit<'_> {
             }
             emit.store(Operand::NIL, Operand::Globals, &[field], &number);
         }
-        emit.push(&[], Op::Call(Call { callee: Callee::Direct(main), arguments: Vec::new() }));
+        emit.push(&[], Op::Call(Call { callee: Callee::Direct(main), arguments: Vec::new(), site: None }));
         let offsets =
             self.data.intern(self.global_references.iter().flat_map(|at| at.to_le_bytes()).collect());
         let count = Operand::Int(self.global_references.len() as i64);

@@ -115,7 +115,7 @@ impl Lowering<'_, '_> {
                 Callee::Indirect(code)
             }
         };
-        Call { callee, arguments }
+        Call { callee, arguments, site: call.site.map(|site| self.unit.program.sites[site].clone().into()) }
     }
 
     fn check(

@@ -63,7 +63,7 @@ impl Emitter {
         self.guard(closure[1], otherwise);
         self.push(
             results,
-            Op::Call(Call { callee: Callee::Indirect(closure[2]), arguments: vec![closure[0]] }),
+            Op::Call(Call { callee: Callee::Indirect(closure[2]), arguments: vec![closure[0]], site: None }),
         )
     }
 

@@ -39,8 +39,10 @@ fn front(id: FuncId, function: &Function) -> Option<Function> {
         is_cheap(block) && matches!(block.exit, Exit::Return(_))
     })?;
     let arguments = entry.parameters.iter().copied().map(Operand::Value).collect();
-    let rest =
-        Block { exit: Exit::TailCall(Call { callee: Callee::Direct(id), arguments }), ..Block::default() };
+    let rest = Block {
+        exit: Exit::TailCall(Call { callee: Callee::Direct(id), arguments, site: None }),
+        ..Block::default()
+    };
     let mut test = entry.clone();
     test.exit.retarget(|way| BlockId::new(if way == base { 1 } else { 2 }));
     let blocks = [test, function.blocks[base].clone(), rest].into_iter().collect();
