@@ -156,7 +156,10 @@ fn any_name_string_or_number_is_safe() {
 fn a_long_top_level_is_split() {
     let program = long_program();
     let c = printed(&mut Folder::new(&program).vec3(&["dump", "c", "main.vec3"]));
-    assert!(c.matches("static int64_t main_f").count() > 4);
+    assert!(
+        c.contains("static VEC3_APART int64_t main_f")
+            && c.contains("static VEC3_UNOPTIMISED int64_t main_f")
+    );
     assert_agrees_with_jit(&program);
 }
 

@@ -7,7 +7,7 @@ use vec3_ir::table::{Id, Table};
 
 use crate::places::{self, Place};
 use crate::spelling::{self, parameter_list, return_type, type_name};
-use crate::unit::Unit;
+use crate::unit::{Unit, effort};
 
 pub struct Translator<'a, 'u> {
     pub unit: &'u mut Unit<'a>,
@@ -156,7 +156,8 @@ impl<'a> Translator<'a, '_> {
         self.mark(instructions.find_map(|instruction| places::of(&instruction.op, data)));
         let parameters = parameter_list(source.parameters().iter().map(|&value| self.declaration(value)));
         let result = return_type(source.results.first().copied());
-        self.line(format!("static {result} {}({parameters}) {{", self.unit.names[self.id]));
+        // gcc takes the level of optimisation from the definition, whatever the prototype says.
+        self.line(format!("static {}{result} {}({parameters}) {{", effort(source), self.unit.names[self.id]));
         self.depth += 1;
         for block in source.blocks.values().skip(1) {
             block.parameters.iter().for_each(|&value| self.line(self.declaration(value) + ";"));

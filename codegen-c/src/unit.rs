@@ -132,7 +132,7 @@ impl<'a> Unit<'a> {
 }
 
 /// How hard the C compiler is to work on a function.
-fn effort(function: &Function) -> &'static str {
+pub fn effort(function: &Function) -> &'static str {
     let has_loop = || function.looping_blocks().values().any(|&is_looping| is_looping);
     match split::size(function) {
         MAX_OPTIMISED_SIZE.. => "VEC3_UNOPTIMISED ",
