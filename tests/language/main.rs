@@ -9,6 +9,7 @@ mod library;
 mod manual;
 mod mode;
 mod passes;
+mod repl;
 mod repository;
 mod sandbox;
 
@@ -36,6 +37,7 @@ fn main() -> ExitCode {
         library::trials,
         manual::trials,
         passes::trials,
+        repl::trials,
     ];
     libtest_mimic::run(&Arguments::from_args(), suites.iter().flat_map(|suite| suite()).collect()).exit_code()
 }

@@ -117,6 +117,12 @@ impl Checker<'_> {
         Some(self.solver.show(entry.ty, &mut Names::default()))
     }
 
+    /// A value's own type: unlike a generic one, it can take no other.
+    pub fn show_concrete(&mut self, ty: &Concrete) -> String {
+        let ty = self.solver.settled(ty, false);
+        self.solver.show(ty, &mut Names::default())
+    }
+
     /// The type of an expression of the first check, as the user would write it.
     pub fn show_node(&self, node: NodeId) -> String {
         self.solver.show(self.frames[FrameId::ROOT].types[&node], &mut Names::default())

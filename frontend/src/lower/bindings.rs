@@ -341,6 +341,7 @@ impl<'a> Lowerer<'a> {
             }
             this.function_body(&member.value, lambda, &ty)
         });
+        self.place_function(id, self.program.bindings[member.binding].name.span, context.first_use);
         Ok(())
     }
 

@@ -182,6 +182,7 @@ impl<'a> Lowerer<'a> {
         self.build(function, name, identity, result, self.current.context, |this| {
             this.function_body(expr, lambda, signature)
         });
+        self.place_function(function, expr.span, self.current.context.first_use);
         self.push_value(signature.clone(), Op::Closure { function, captures: Vec::new() })
     }
 

@@ -160,6 +160,15 @@ impl Lowerer<'_> {
         self.functions[id] = Some((builder.finish(name, identity, result, exit), captured));
     }
 
+    /// Makes a stack overflow in a function that has been built blame the user's code.
+    fn place_function(&mut self, id: FuncId, span: Span, first_use: Span) {
+        let Some(span) = [span, first_use].into_iter().find(|&span| !self.is_library(span)) else { return };
+        let site = self.site_at(span);
+        if let (Some((function, _)), Operand::Site(site)) = (&mut self.functions[id], site) {
+            function.site = Some(site);
+        }
+    }
+
     /// Builds the function when it is first asked for. It may call itself.
     fn derive(&mut self, derived: Derived, result: TypeId, body: impl FnOnce(&mut Self) -> Exit) -> FuncId {
         if let Some(&known) = self.derived.get(&derived) {

@@ -58,12 +58,19 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn announce(&mut self, binding: BindingId) {
         let name = self.program.bindings[binding].shown_name();
-        let mut parts =
-            vec![self.words(&format!("{name} : {}", self.checker.show_binding(binding).unwrap_or_default()))];
-        if let Place::Slot(slot, ty) = self.places[&(FrameId::ROOT, binding)].clone() {
-            let value = Value { operand: self.read_slot(slot), ty };
-            parts.extend([self.words("="), self.brief(value)]);
-        }
+        let parts = match self.places[&(FrameId::ROOT, binding)].clone() {
+            Place::Slot(slot, ty) => {
+                let shown = match ty {
+                    Concrete::Function(_) => Some(self.checker.show_concrete(&ty)),
+                    _ => self.checker.show_binding(binding),
+                };
+                let value = Value { operand: self.read_slot(slot), ty };
+                vec![self.words(&format!("{name} : {} =", shown.unwrap_or_default())), self.brief(value)]
+            }
+            _ => vec![
+                self.words(&format!("{name} : {}", self.checker.show_binding(binding).unwrap_or_default())),
+            ],
+        };
         self.print(&parts);
     }
 

@@ -4,7 +4,7 @@ use super::Resolver;
 use super::components::components;
 use super::scope::{Meaning, Namespace};
 use super::tree::{
-    BindingId, Definition, Expr, ExprKind, If, IfForm, Intrinsic, Literal, Member, Name, Pattern,
+    Annotation, BindingId, Definition, Expr, ExprKind, If, IfForm, Intrinsic, Literal, Member, Name, Pattern,
     PatternKind, Statement,
 };
 use crate::diagnostic::Diagnostic;
@@ -70,7 +70,7 @@ impl Resolver<'_> {
         let outer_variables = self.module.type_variables.len();
         let annotation = annotation.map(|annotation| self.annotation(annotation));
         self.module.defining.push(name.clone());
-        let (value, measures) = self.measured(|this| this.expr(value));
+        let (value, measures) = self.measured(|this| this.right_side(value, annotation.as_ref()));
         self.module.defining.pop();
         let type_variables = self.module.type_variables.split_off(outer_variables);
 
@@ -85,6 +85,18 @@ impl Resolver<'_> {
         self.define(key, meaning);
         let members = vec![Member { binding, annotation, value }];
         Some(Statement::Define(Definition { members, type_variables, ..Definition::default() }))
+    }
+
+    /// A lambda that goes into an `any` is a value like any other, not a function to specialise.
+    fn right_side(&mut self, value: &ast::Expr, annotation: Option<&Annotation>) -> Expr {
+        let value = self.expr(value);
+        match annotation {
+            Some(Annotation::Any) => self.node(
+                value.span,
+                ExprKind::Annotated { value: Box::new(value), annotation: Annotation::Any },
+            ),
+            _ => value,
+        }
     }
 
     /// A second name for a function is the function itself, so calls stay direct.
@@ -131,7 +143,7 @@ impl Resolver<'_> {
                 (self.module.type_variables.len(), self.references.len());
             let annotation = member.annotation.as_ref().map(|annotation| self.annotation(annotation));
             let first_immediate = self.immediate.len();
-            let value = self.expr(&member.value);
+            let value = self.right_side(&member.value, annotation.as_ref());
             is_circular.push(self.immediate[first_immediate..].contains(&binding));
             let mentioned = self.references[first_reference..].iter();
             callees.push(

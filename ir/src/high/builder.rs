@@ -61,6 +61,15 @@ impl Builder {
 
     pub fn finish(self, name: Rc<str>, identity: Identity, result: TypeId, exit: Exit) -> Function {
         let Builder { parameters, variables, labels, statements } = self;
-        Function { name, identity, parameters, result, variables, labels, body: Body { statements, exit } }
+        Function {
+            name,
+            identity,
+            site: None,
+            parameters,
+            result,
+            variables,
+            labels,
+            body: Body { statements, exit },
+        }
     }
 }

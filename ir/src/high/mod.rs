@@ -94,6 +94,8 @@ pub struct Function {
     /// The user's name for it where there is one. Not unique.
     pub name: Rc<str>,
     pub identity: Identity,
+    /// What a stack overflow in it blames.
+    pub site: Option<SiteId>,
     pub parameters: Vec<VarId>,
     pub result: TypeId,
     pub variables: Table<VarId, Variable>,

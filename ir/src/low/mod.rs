@@ -81,7 +81,8 @@ pub struct Function {
     pub runs_once: bool,
     /// Whether another thread may raise the stack's limit while it runs.
     pub is_interruptible: bool,
-    /// The address of the string that a stack overflow calls it by.
+    /// The address of the string that a stack overflow calls it by. The `u32` before it says how far
+    /// back the record of its place is, or is 0.
     pub name_string: Operand,
     pub values: Table<ValueId, Value>,
     /// The first is the entry. Its parameters are the function's, and nothing jumps to it.

@@ -196,7 +196,13 @@ pub unsafe fn fail_stack(name: i64) {
         unsafe { leave(Stop::Interrupted, 0) }
     }
     // SAFETY: compiled code is the caller, and names a string among its constants.
-    unsafe { leave(Stop::stack_overflow(string_at(name as *const u8)), 0) }
+    unsafe {
+        let distance = i64::from((name as *const u32).sub(1).read());
+        leave(
+            Stop::stack_overflow(string_at(name as *const u8)),
+            if distance == 0 { 0 } else { name - distance },
+        )
+    }
 }
 
 pub unsafe fn fail_text(_buffer: Object, first: i64, length: i64, site: i64) {

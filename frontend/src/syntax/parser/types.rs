@@ -157,7 +157,12 @@ impl Parser<'_> {
 
     fn variant(&mut self) -> Parse<Variant> {
         if !self.at(TokenKind::Name)
-            || self.text_of(self.token()).starts_with(|c: char| c.is_lowercase() || c == '_')
+            || self
+                .text_of(self.token())
+                .trim_start_matches('_')
+                .chars()
+                .next()
+                .is_none_or(char::is_lowercase)
         {
             return self.expected_with("the name of a constructor", VARIANT_FORM);
         }

@@ -56,6 +56,15 @@ impl Data {
         Operand::Data(at)
     }
 
+    /// See [`crate::low::Function::name_string`].
+    pub fn function_name(&mut self, name: &str, site: Option<Operand>) -> Operand {
+        let at = self.end() + 4;
+        let distance = if let Some(Operand::Data(site)) = site { at - site } else { 0 };
+        self.bytes
+            .extend([distance, name.len() as u32].into_iter().flat_map(u32::to_le_bytes).chain(name.bytes()));
+        Operand::Data(at)
+    }
+
     /// An immortal record, if all its words are numbers.
     pub fn record(&mut self, packing: &Packing, variant: u16, words: &[Operand]) -> Option<Operand> {
         let mut bytes = pack(packing, words)?;

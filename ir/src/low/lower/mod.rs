@@ -165,7 +165,7 @@ impl Unit<'_> {
     fn entry(&mut self, main: FuncId) -> Function {
         let mut emit = Emitter::new("entry".into(), Vec::new());
         emit.function.runs_once = true;
-        emit.function.name_string = Operand::Data(self.data.string(""));
+        emit.function.name_string = self.data.function_name("", None);
         if self.sharing.has_threads {
             emit.divert_to_task();
         }
@@ -196,7 +196,8 @@ impl<'a> Lowering<'a, '_> {
         let mut emit = Emitter::new(source.name.clone(), unit.shapes.of(source.result).types());
         emit.function.runs_once = id == unit.program.main;
         let name = if source.identity == high::Identity::Named { &source.name } else { "" };
-        emit.function.name_string = Operand::Data(unit.data.string(name));
+        let site = source.site.map(|site| unit.site(site));
+        emit.function.name_string = unit.data.function_name(name, site);
         let start = emit.block();
         let variables = source.variables.values().map(|_| Vec::new()).collect();
         let mut this = Lowering { unit, id, source, emit, variables, labels: FxHashMap::default(), start };

@@ -98,7 +98,7 @@ impl Unit<'_> {
     /// The function that computes a promise, unless a thread that awaits it has begun to.
     pub(super) fn task_code(&mut self, promise: TypeId) -> Function {
         let mut emit = Emitter::new("task".into(), Vec::new());
-        emit.function.name_string = Operand::Data(self.data.string(""));
+        emit.function.name_string = self.data.function_name("", None);
         let object = emit.parameters(BlockId::ENTRY, &[Type::Ref])[0];
         let (closure, done) = (emit.service(Service::TaskBegin, vec![object]), emit.block());
         self.suspension(promise).compute(&mut emit, object, closure, done);
