@@ -38,7 +38,9 @@ struct Entry {
 
 pub fn trials() -> Vec<Trial> {
     let read_folder = |folder| {
-        let paths = repository::files(folder, "vec3").into_iter();
+        let paths = repository::files(folder, "vec3")
+            .into_iter()
+            .filter(|path| !path.starts_with("prelude/internal"));
         paths.map(move |path| Topic::read(folder, &path))
     };
     let topics: Vec<_> = read_folder("prelude").chain(read_folder("stdlib")).collect();

@@ -123,7 +123,7 @@ fn interrupt(backend: &str) {
             if child.wait_timeout(Duration::from_millis(500)).expect("it can be waited for").is_some() {
                 break;
             }
-            Command::new("kill").args(["-INT", &child.id().to_string()]).status().expect("kill runs");
+            finish(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]), "");
         }
         assert_eq!(wait(child).code(), Some(0));
         assert_eq!(lines.collect::<Vec<_>>(), ["[42] : [int; 1]"]);

@@ -81,8 +81,9 @@ impl Checker<'_> {
                 (Some(Head::Sequence), Some(Head::Function(_)))
             )
         {
-            let error =
-                Diagnostic::error(first.span.to(second.span), "these arguments are the wrong way round");
+            let message =
+                format!("the arguments of `{}` are the wrong way round", self.sources.text(callee.span));
+            let error = Diagnostic::error(first.span.to(second.span), message);
             self.diagnostics.push(error.help(LIST_FIRST));
             return;
         }

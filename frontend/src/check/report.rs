@@ -190,7 +190,7 @@ impl Checker<'_> {
             Role::Sequence(what) => error(format!("{what} needs a list or a string, not `{is}`")),
             Role::Operand(name) => error(format!("`{name}` needs a list or a string, not `{is}`")),
             Role::Added(name, list) => {
-                let error = error(self.contrast(found, Some(expected)))
+                let error = error(format!("expected `{other}`, found `{is}`"))
                     .related(list, format!("`{name}` adds it to this"));
                 if name == "++" && heads.0 != Some(&Head::Sequence) && !self.solver.is_text(expected) {
                     return error.help("to add one element, write `xs ++ [x]`");
@@ -241,7 +241,7 @@ impl Checker<'_> {
         let message = match (role, allowed) {
             (Role::Index, _) => format!("an index must be an `int`, but this is `{name}`"),
             (Role::RangeEnd, _) => {
-                format!("the ends of a range must be `int` or `bigint`, but this is `{name}`")
+                format!("the ends of a range must be whole numbers (`int` or `bigint`), but this is `{name}`")
             }
             (Role::Operand(operator), _) => format!("`{operator}` needs real numbers, not `{name}`"),
             (Role::Argument(_), Level::Float) => format!("expected a real number, found `{name}`"),
