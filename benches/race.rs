@@ -22,6 +22,7 @@ enum Runner {
 
 const RUNNERS: &[(&str, Runner)] = &[
     ("jit", Runner::Run { backend: "jit" }),
+    ("vm", Runner::Run { backend: "vm" }),
     ("exe", Runner::Build { backend: "clif" }),
     ("c", Runner::Build { backend: "c" }),
 ];

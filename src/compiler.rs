@@ -26,6 +26,7 @@ pub enum Stage {
     Types,
     Ir,
     LowIr,
+    Bytecode,
     Clif,
     Asm,
     C,
@@ -38,6 +39,8 @@ pub enum Backend {
     /// Machine code: made in memory to run, or linked to build.
     #[default]
     Cranelift,
+    /// Bytecode for an interpreter. It runs programs and builds none.
+    Vm,
     /// C, for the system's C compiler.
     C,
 }
@@ -150,6 +153,9 @@ impl Compiler {
             let scratch = Scratch::new()?;
             let product = match (self.emit, self.backend) {
                 (Emit::C, _) => scratch.write("program.c", vec3_codegen_c::translate(&program).as_bytes())?,
+                (Emit::Executable, Backend::Vm) => {
+                    return Err(Error::environment("the VM makes no executables"));
+                }
                 (Emit::Executable, Backend::C) => self.by_way_of_c(&program, self.native_cpu, &scratch)?,
                 (Emit::Executable, Backend::Cranelift) => {
                     let object = clif::object(&program, self.options()).map_err(Error::environment)?;
@@ -179,6 +185,7 @@ impl Compiler {
             Stage::Types => Ok(front(Goal::Types)?.listing),
             Stage::Ir => Ok(self.optimised(front(Goal::Ir)?).to_string()),
             Stage::LowIr => Ok(self.lower(front(Goal::Ir)?).to_string()),
+            Stage::Bytecode => Ok(vec3_vm::compile(&self.lower(front(Goal::Ir)?)).to_string()),
             Stage::Clif => {
                 clif::dump_clif(&self.lower(front(Goal::Ir)?), self.options()).map_err(Error::environment)
             }
@@ -200,6 +207,7 @@ impl Compiler {
             Backend::Cranelift => {
                 clif::run(program, self.optimise, arguments.to_vec()).map_err(Error::environment)
             }
+            Backend::Vm => Ok(vec3_vm::run(program, arguments.to_vec())),
             Backend::C => {
                 let scratch = Scratch::new()?;
                 let executable = self.by_way_of_c(program, true, &scratch)?;

@@ -49,17 +49,23 @@ struct State {
 }
 
 enum Loaded {
-    Jit(vec3_codegen_clif::Loaded),
+    Jit(Box<vec3_codegen_clif::Loaded>),
+    Vm(Box<vec3_vm::Loaded>),
 }
 
 impl Loaded {
     fn new(compiler: &Compiler, program: &low::Program) -> Result<Loaded, Error> {
-        vec3_codegen_clif::load(program, compiler.optimise).map(Loaded::Jit).map_err(Error::environment)
+        if compiler.backend == Backend::Vm {
+            return Ok(Loaded::Vm(Box::new(vec3_vm::load(program))));
+        }
+        let code = vec3_codegen_clif::load(program, compiler.optimise).map_err(Error::environment)?;
+        Ok(Loaded::Jit(Box::new(code)))
     }
 
     fn run(&self) -> Result<usize, Stop> {
         match self {
             Loaded::Jit(code) => code.run(Vec::new()),
+            Loaded::Vm(code) => code.run(Vec::new()),
         }
     }
 }

@@ -105,6 +105,7 @@ impl SessionOptions {
     pub fn apply(&self, compiler: Compiler) -> Compiler {
         self.level.apply(compiler).backend(match self.backend {
             SessionBackend::Jit => Backend::Cranelift,
+            SessionBackend::Vm => Backend::Vm,
         })
     }
 }
@@ -113,6 +114,8 @@ impl SessionOptions {
 enum SessionBackend {
     /// Machine code, made in memory
     Jit,
+    /// Bytecode: slower, but an error comes with the calls that led to it
+    Vm,
 }
 
 #[derive(Args)]
@@ -130,6 +133,7 @@ impl RunOptions {
     pub fn apply(&self, compiler: Compiler) -> Compiler {
         self.level.apply(compiler).backend(match self.backend {
             RunBackend::Jit => Backend::Cranelift,
+            RunBackend::Vm => Backend::Vm,
             RunBackend::C => Backend::C,
         })
     }
@@ -179,6 +183,8 @@ impl Level {
 enum RunBackend {
     /// Machine code, made in memory
     Jit,
+    /// Bytecode: slower, but an error comes with the calls that led to it
+    Vm,
     /// Machine code, made by the C compiler
     C,
 }
@@ -214,6 +220,7 @@ pub enum DumpStage {
     Types,
     Ir,
     LowIr,
+    Bytecode,
     Clif,
     Asm,
     C,
@@ -227,6 +234,7 @@ impl From<DumpStage> for Stage {
             DumpStage::Types => Stage::Types,
             DumpStage::Ir => Stage::Ir,
             DumpStage::LowIr => Stage::LowIr,
+            DumpStage::Bytecode => Stage::Bytecode,
             DumpStage::Clif => Stage::Clif,
             DumpStage::Asm => Stage::Asm,
             DumpStage::C => Stage::C,

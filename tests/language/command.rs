@@ -149,6 +149,7 @@ fn every_stage_is_dumped() {
         ("types", "a: int"),
         ("ir", "= checked_add"),
         ("low-ir", "call vec3_random_int"),
+        ("bytecode", "random_int"),
         ("clif", "function u0:"),
         ("asm", "block0:"),
         ("c", "vec3_random_int("),

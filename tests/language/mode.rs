@@ -11,6 +11,7 @@ pub const DEFAULT: Mode = Mode::Run { backend: "jit", level: "-O2" };
 pub const MODES: &[Mode] = &[
     DEFAULT,
     Mode::Run { backend: "jit", level: "-O0" },
+    Mode::Run { backend: "vm", level: "-O2" },
     Mode::Build { backend: "clif" },
     Mode::Build { backend: "c" },
 ];

@@ -9,7 +9,7 @@ use wait_timeout::ChildExt;
 
 use crate::sandbox::{Outcome, Sandbox, VEC3, finish, wait};
 
-const BACKENDS: &[&str] = &["jit"];
+const BACKENDS: &[&str] = &["jit", "vm"];
 
 type Test = fn(&str);
 

@@ -5,7 +5,7 @@ use crate::sandbox::{Outcome, Sandbox};
 
 /// Each backend, and the longest program in bytes that a quick run gives it. A C compiler takes seconds
 /// over a long one.
-const BACKENDS: &[(&str, usize)] = &[("jit", usize::MAX), ("c", 2500)];
+const BACKENDS: &[(&str, usize)] = &[("jit", usize::MAX), ("vm", usize::MAX), ("c", 2500)];
 const LEVELS: [&str; 2] = ["-O0", "-O2"];
 
 #[derive(Clone, Copy)]

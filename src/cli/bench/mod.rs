@@ -34,8 +34,9 @@ struct Contender {
     is_built: bool,
 }
 
-const CONTENDERS: [Contender; 3] = [
+const CONTENDERS: [Contender; 4] = [
     Contender { name: "jit", is_built: false },
+    Contender { name: "vm", is_built: false },
     Contender { name: "clif", is_built: true },
     Contender { name: "c", is_built: true },
 ];
