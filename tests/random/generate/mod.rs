@@ -10,6 +10,7 @@
 //! `any_type` and `literal`.
 
 mod data;
+mod dynamic;
 mod forms;
 mod functions;
 mod lists;
@@ -30,8 +31,16 @@ pub const DEPTH: u32 = 4;
 /// How often to try it, and a way to make an expression. It gives `None` for a type that it cannot make.
 type Form = (usize, fn(&mut Generator, &Type) -> Option<String>);
 
-const FORMS: &[&[Form]] =
-    &[forms::FORMS, numbers::FORMS, text::FORMS, lists::FORMS, loops::FORMS, data::FORMS, functions::FORMS];
+const FORMS: &[&[Form]] = &[
+    forms::FORMS,
+    numbers::FORMS,
+    text::FORMS,
+    lists::FORMS,
+    loops::FORMS,
+    data::FORMS,
+    functions::FORMS,
+    dynamic::FORMS,
+];
 
 struct Generator {
     choices: Choices,
