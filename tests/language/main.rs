@@ -12,6 +12,7 @@ mod passes;
 mod repl;
 mod repository;
 mod sandbox;
+mod tasks;
 
 use std::process::ExitCode;
 
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         manual::trials,
         passes::trials,
         repl::trials,
+        tasks::trials,
     ];
     libtest_mimic::run(&Arguments::from_args(), suites.iter().flat_map(|suite| suite()).collect()).exit_code()
 }

@@ -11,7 +11,8 @@ use crate::write::Writer;
 /// A list that is never built can be too long to print, and its text would fill the memory.
 const MAX_TEXT_SIZE: usize = 1 << 30;
 
-pub trait Foreign {
+/// Any thread may read one, and any may free it.
+pub trait Foreign: Send + Sync {
     /// What the header says of this type.
     const TAG: usize;
 }
