@@ -67,6 +67,11 @@ impl Layout {
         Layout::new(Form::Suspension, references, is_promise.into())
     }
 
+    /// Whether it is a record whose header has the number of its references.
+    pub(crate) fn is_small_record(self) -> bool {
+        self.form() == Form::Record && self.references() < MANY_REFERENCES as usize
+    }
+
     /// Of a suspension.
     pub(crate) fn is_promise(self) -> bool {
         self.detail() != 0

@@ -107,12 +107,15 @@ unsafe fn was_last(object: Object) -> bool {
     // SAFETY: the caller owns a reference, so the object is live.
     unsafe {
         let count = count(object);
-        if count > 1 {
+        if count == 1 {
+            return true;
+        }
+        if count > 0 {
             (*object).count.store(count - 1, Ordering::Relaxed);
-        } else if count != 1 && count != 0 {
+        } else if count < 0 {
             shared::release(object);
         }
-        count == 1
+        false
     }
 }
 
@@ -147,15 +150,37 @@ unsafe fn free_with_content(object: Object) {
 unsafe fn free_within(context: &Context, object: Object, depth: u32, later: &mut Vec<Object>) {
     // SAFETY: nothing else refers to the object, and it owned its references.
     unsafe {
-        each_reference(object, |child| {
-            if was_last(child) {
-                if depth == 0 { later.push(child) } else { free_within(context, child, depth - 1, later) }
-            }
-        });
-        if (*object).layout.form() == Form::Foreign {
-            foreign::drop_content(object);
+        let layout = (*object).layout;
+        if !layout.is_small_record() {
+            return free_other(context, object, depth, later);
+        }
+        for index in 0..layout.references() {
+            release_within(context, object.add(1 + index).cast::<Object>().read(), depth, later);
         }
         recycle(context, object);
+    }
+}
+
+/// Kept apart, so that freeing a tree of records saves no registers for it.
+#[inline(never)]
+unsafe fn free_other(context: &Context, object: Object, depth: u32, later: &mut Vec<Object>) {
+    // SAFETY: as in `free_within`.
+    unsafe {
+        match (*object).layout.form() {
+            Form::Foreign => foreign::drop_content(object),
+            _ => each_reference(object, |child| release_within(context, child, depth, later)),
+        }
+        recycle(context, object);
+    }
+}
+
+#[inline(always)]
+unsafe fn release_within(context: &Context, child: Object, depth: u32, later: &mut Vec<Object>) {
+    // SAFETY: the child's dead holder owned this reference.
+    unsafe {
+        if was_last(child) {
+            if depth == 0 { later.push(child) } else { free_within(context, child, depth - 1, later) }
+        }
     }
 }
 
