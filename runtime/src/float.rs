@@ -74,3 +74,18 @@ pub(crate) fn digit_count(digits: i64) -> Outcome<usize> {
 pub fn float_sign(x: f64) -> f64 {
     if x == 0.0 || x.is_nan() { x } else { x.signum() }
 }
+
+/// Exact where `x` is a whole power of the base.
+pub fn float_log(base: f64, x: f64) -> f64 {
+    let quotient = x.ln() / base.ln();
+    let whole = quotient.round();
+    if (quotient - whole).abs() < 1e-13 && base.powf(whole) == x { whole } else { quotient }
+}
+
+/// Real for a negative `x` and an odd degree, and exact where it is whole.
+pub fn float_root(x: f64, degree: f64) -> f64 {
+    let is_odd_root_of_negative = x < 0.0 && (degree % 2.0).abs() == 1.0;
+    let estimate = if is_odd_root_of_negative { -(-x).powf(1.0 / degree) } else { x.powf(1.0 / degree) };
+    let whole = estimate.round();
+    if (estimate - whole).abs() < 1e-13 * whole.abs() && whole.powf(degree) == x { whole } else { estimate }
+}

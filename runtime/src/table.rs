@@ -4,6 +4,8 @@
 //! words that it takes and gives, and who owns them. A primitive is safe Rust that never sees its
 //! site: the wrapper adds that to the error.
 
+use crate::calculus::primitives::*;
+use crate::calculus::trace::*;
 use crate::complex::*;
 use crate::exact::*;
 use crate::float::*;
@@ -199,20 +201,25 @@ primitives! {
     ComplexToFloat = Fails complex_to_float(Complex, Site) -> Float;
     Exit = Impure exit(Int, Site) -> Never;
     FloatAcos = Pure float_acos(Float) -> Float;
+    FloatAntiderivative = Pure float_antiderivative(Float, Float, Float) -> Float;
     FloatAsin = Pure float_asin(Float) -> Float;
     FloatAtan = Pure float_atan(Float) -> Float;
     FloatAtan2 = Pure float_atan2(Float, Float) -> Float;
     FloatCbrt = Pure float_cbrt(Float) -> Float;
     FloatCos = Pure float_cos(Float) -> Float;
     FloatCosh = Pure float_cosh(Float) -> Float;
+    FloatDetach = Pure float_detach(Float) -> Float;
     FloatExp = Pure float_exp(Float) -> Float;
     FloatFixed = Fails float_fixed(Float, Int, Site) -> Text;
     FloatLn = Pure float_ln(Float) -> Float;
+    FloatLog = Pure float_log(Float, Float) -> Float;
     FloatLog10 = Pure float_log10(Float) -> Float;
     FloatLog2 = Pure float_log2(Float) -> Float;
     FloatPower = Pure float_power(Float, Float) -> Float;
     FloatRemainder = Pure float_remainder(Float, Float) -> Float;
+    FloatRoot = Pure float_root(Float, Float) -> Float;
     FloatRound = Pure float_round(Float) -> Float;
+    FloatSign = Pure float_sign(Float) -> Float;
     FloatSin = Pure float_sin(Float) -> Float;
     FloatSinh = Pure float_sinh(Float) -> Float;
     FloatTan = Pure float_tan(Float) -> Float;
@@ -220,6 +227,10 @@ primitives! {
     FloatToBig = Fails float_to_big(Float, Site) -> Big;
     FloatToInt = Fails float_to_int(Float, Site) -> Int;
     FloatToRational = Fails float_to_rational(Float, Site) -> Rational;
+    FormulaAt = Fails formula_at(Text, Float, Site) -> Float;
+    FormulaDerivative = Pure formula_derivative(Text) -> Text;
+    FormulaLatex = Fails formula_latex(Text, Site) -> Text;
+    FormulaText = Pure formula_text(Text) -> Text;
     IntPower = Fails int_power(Int, Int, Site) -> Int;
     IntRangeCount = Fails int_range_count(Int, Int, Int, Bool, Site) -> Int;
     IntToBig = Pure int_to_big(Int) -> Big;
@@ -256,6 +267,18 @@ primitives! {
     TextUpper = Pure text_upper(Text) -> Text;
     ThreadCount = Impure thread_count() -> Int;
     Time = Impure time() -> Float;
+    TraceAntiderivative = Impure trace_antiderivative(Float, Float, Float) -> Float;
+    TraceBegin = Impure trace_begin(Float, Bool, Bool) -> Float;
+    TraceDerivative = Impure trace_derivative(Float, Float, Site) -> Float;
+    TraceFormula = Impure trace_formula(Float, Float) -> Text;
+    TraceFormulaAt = Impure trace_formula_at(Text, Float, Site) -> Float;
+    TraceLog = Impure trace_log(Float, Float) -> Float;
+    TraceLose = Impure trace_lose(Float) -> Float;
+    TraceOperate = Impure trace_operate(Int, Float, Float) -> Float;
+    TraceProceed = Impure trace_proceed(Bool) -> Bool;
+    TraceRoot = Impure trace_root(Float, Float) -> Float;
+    TraceSeries = Impure trace_series(Float, Float, Int, Site) -> Text;
+    TraceValue = Impure trace_value(Float) -> Float;
     WriteBig = Pure write_big(Writer, Big) -> Writer;
     WriteChar = Pure write_char(Writer, Char) -> Writer;
     WriteComplex = Pure write_complex(Writer, Complex) -> Writer;

@@ -5,6 +5,7 @@ mod case;
 mod cases;
 mod command;
 mod examples;
+mod formulas;
 mod library;
 mod manual;
 mod mode;
@@ -35,6 +36,7 @@ fn main() -> ExitCode {
         cases::trials,
         command::trials,
         examples::trials,
+        formulas::trials,
         library::trials,
         manual::trials,
         passes::trials,

@@ -14,11 +14,12 @@ const BACKENDS: &[&str] = &["jit", "vm"];
 type Test = fn(&str);
 
 pub fn trials() -> Vec<Trial> {
-    let tests: [(&str, Test); 7] = [
+    let tests: [(&str, Test); 8] = [
         ("results come with their types", results_come_with_their_types),
         ("entries of several lines", entries_of_several_lines),
         ("values are computed once and outlive their entry", values_outlive_their_entry),
         ("an entry that fails changes nothing", a_failed_entry_changes_nothing),
+        ("functions of earlier entries are differentiated", calculus_across_entries),
         ("commands", commands),
         ("many entries", many_entries),
         ("Ctrl-C returns to the prompt", interrupt),
@@ -53,6 +54,16 @@ fn results_come_with_their_types(backend: &str) {
     let long = session_in(&Sandbox::new(), backend, "[1..1000000]\nexit(4)\nprint(1)");
     assert!(long.stdout.ends_with("49, 50, … 1000000 in all] : [int; 1000000]\n"), "{long:?}");
     assert_eq!(long.code, Some(4));
+}
+
+fn calculus_across_entries(backend: &str) {
+    let input = "let scale = { print(\"once\"); () -> 2.0 }\n\
+                 let fs: [(float) -> float] = { print(\"once\"); [(x: float) -> scale() * x^2, (x: float) -> max(x, 0)^3] }\n\
+                 print(findDerivative((x) -> if x > 0 then error(\"stop\") else x, 1))\n\
+                 print(fs[0], differentiate(fs[0]), findDerivative(differentiate(fs[1]), 2))\n";
+    let Outcome { stdout, stderr, .. } = session_in(&Sandbox::new(), backend, input);
+    assert!(stdout.ends_with("\nf(x) = 2*x^2 f(x) = 4*x 12.0\n"), "{stdout}{stderr}");
+    assert_eq!((stdout.matches("once").count(), stderr.matches("error: stop").count()), (2, 1));
 }
 
 fn entries_of_several_lines(backend: &str) {

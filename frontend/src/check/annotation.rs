@@ -72,7 +72,11 @@ impl Checker<'_> {
 
     pub(super) fn cast(&mut self, expr: &Expr, value: &Expr, written: &Annotation) -> Ty {
         let target = self.annotation(written, false);
-        let found = self.infer(value, Some(target));
+        let found = if self.solver.is_text(target) {
+            self.infer_for_text(value, Some(target))
+        } else {
+            self.infer(value, Some(target))
+        };
         match self.solver.solve(expr.span, |solver| castable(solver, found, target)) {
             Ok(()) => {}
             Err(Mismatch::Unmet(..) | Mismatch::Shape(_)) => {

@@ -14,7 +14,10 @@ impl Checker<'_> {
         for statement in statements {
             match statement {
                 Statement::Announce(_) => {}
-                Statement::Expr(expr) | Statement::Show { value: expr, .. } => {
+                Statement::Show { value, .. } => {
+                    self.infer_for_text(value, None);
+                }
+                Statement::Expr(expr) => {
                     self.infer(expr, None);
                 }
                 Statement::Destructure { pattern, value } => {

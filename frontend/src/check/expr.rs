@@ -48,7 +48,7 @@ impl Checker<'_> {
             }
             ExprKind::Literal(literal) => type_of_literal(literal),
             ExprKind::Interpolation(parts) => {
-                self.infer_all(parts);
+                self.infer_shown(parts);
                 Ty::TEXT
             }
             ExprKind::Variable(binding) => match self.entry(*binding) {

@@ -72,7 +72,7 @@ impl Checker<'_> {
                 Ty::UNIT
             }
             Print => {
-                self.infer_all(arguments);
+                self.infer_shown(arguments);
                 self.add_effect(expr.span, Grade::IMPURE);
                 Ty::UNIT
             }
@@ -80,7 +80,11 @@ impl Checker<'_> {
                 self.fixed_arguments(arguments, [Ty::TEXT]);
                 self.solver.fresh()
             }
-            TypeOf | Quoted => {
+            Quoted => {
+                self.infer_shown(arguments);
+                Ty::TEXT
+            }
+            TypeOf => {
                 self.infer_all(arguments);
                 Ty::TEXT
             }
@@ -133,6 +137,16 @@ impl Checker<'_> {
                 if intrinsic == Open { opened } else { Ty::ANY }
             }
             Here => Ty::SITE,
+            Trace(primitive) => {
+                let (signature, float) = (primitive.signature(), Ty::number(Level::Float));
+                let effect = self.solver.grade(GradeKind::Effect);
+                let function = self.solver.function(vec![float], float, effect);
+                let others = Vec::from_iter(
+                    signature.parameters[1..].iter().filter_map(|&kind| type_of_kind(&mut self.solver, kind)),
+                );
+                self.fixed_arguments(arguments, [function].into_iter().chain(others));
+                type_of_kind(&mut self.solver, signature.result).expect("a trace has a result")
+            }
             Runtime(primitive) => {
                 let signature = primitive.signature();
                 let kinds = signature.parameters.iter();
@@ -145,6 +159,20 @@ impl Checker<'_> {
                 type_of_kind(&mut self.solver, signature.result).unwrap_or_else(|| self.solver.fresh())
             }
         }
+    }
+
+    /// Checks values that become text. A generic function does so at `float`, where it has a formula.
+    pub(super) fn infer_shown(&mut self, values: &[Expr]) {
+        for value in values {
+            self.infer_for_text(value, None);
+        }
+    }
+
+    pub(super) fn infer_for_text(&mut self, value: &Expr, hint: Option<Ty>) -> Ty {
+        let start = self.solver.start_definition();
+        let ty = self.infer(value, hint);
+        self.solver.prefer_float_parameters(ty, start);
+        ty
     }
 
     fn fixed_arguments(&mut self, arguments: &[Expr], parameters: impl IntoIterator<Item = Ty>) {

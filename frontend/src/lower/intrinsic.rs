@@ -138,6 +138,7 @@ impl<'a> Lowerer<'a> {
                 let float = self.operand(&arguments[0], &ty);
                 self.push(TypeId::FLOAT, Op::Unary(op, float))
             }
+            Intrinsic::Trace(primitive) => self.trace(expr, primitive, arguments),
             Intrinsic::Runtime(primitive) => return self.runtime_call(expr, primitive, arguments),
         };
         Value { operand, ty }
@@ -274,6 +275,18 @@ impl<'a> Lowerer<'a> {
             this.arithmetic(Arithmetic::Add, first, number(index, Level::Int), Level::Big, site)
         })
         .operand
+    }
+
+    fn trace(&mut self, expr: &Expr, primitive: Primitive, arguments: &'a [Expr]) -> Operand {
+        let signature = primitive.signature();
+        let mut operands = vec![self.operand(&arguments[0], &Concrete::real_function())];
+        for (index, &kind) in signature.parameters.iter().enumerate().skip(1) {
+            operands.push(match kind {
+                Kind::Site => self.site(expr.span),
+                _ => self.operand(&arguments[index], &type_of_kind(kind)),
+            });
+        }
+        self.push(TypeId::of_kind(signature.result), Op::Trace(primitive, operands))
     }
 
     fn runtime_call(&mut self, expr: &Expr, primitive: Primitive, arguments: &'a [Expr]) -> Value {

@@ -91,14 +91,8 @@ impl Lowerer<'_> {
                 self.branch(value.operand, word("true"), word("false"))
             }
             Concrete::List(..) => self.write_list(writer, value, style),
-            Concrete::Function(_) => {
-                let name = self.push(TypeId::TEXT, Op::FunctionName(value.operand));
-                let (writer, length) = (self.write_plain(writer, "<function"), self.length(name));
-                let is_named = self.compare(Comparison::NotEqual, length, Operand::Int(0));
-                let writer = self.update_if(is_named, writer, |this| this.write_plain(writer, " "));
-                let writer = self.primitive(Primitive::WriteText, [writer, name]);
-                Exit::Return(self.write_plain(writer, ">"))
-            }
+            ty if *ty == Concrete::real_function() => self.write_formula(writer, value),
+            Concrete::Function(_) => self.write_function_name(writer, value),
             Concrete::Data(..) => self.switch(value, &mut |this, constructor, fields| {
                 let name = &this.program.variant(constructor).name;
                 if fields.is_empty() {
@@ -128,6 +122,31 @@ impl Lowerer<'_> {
                 }
             }
         }
+    }
+
+    fn write_function_name(&mut self, writer: Operand, value: &Value) -> Exit {
+        let name = self.push(TypeId::TEXT, Op::FunctionName(value.operand));
+        let (writer, length) = (self.write_plain(writer, "<function"), self.length(name));
+        let is_named = self.compare(Comparison::NotEqual, length, Operand::Int(0));
+        let writer = self.update_if(is_named, writer, |this| this.write_plain(writer, " "));
+        let writer = self.primitive(Primitive::WriteText, [writer, name]);
+        Exit::Return(self.write_plain(writer, ">"))
+    }
+
+    fn write_formula(&mut self, writer: Operand, function: &Value) -> Exit {
+        let trace = Op::Trace(Primitive::TraceFormula, vec![function.operand, Operand::float(0.0)]);
+        let formula = self.push(TypeId::TEXT, trace);
+        let text = self.primitive(Primitive::FormulaText, [formula]);
+        let length = self.length(text);
+        let is_empty = self.compare(Comparison::Equal, length, Operand::Int(0));
+        self.branch(
+            is_empty,
+            |this| this.write_function_name(writer, function),
+            |this| {
+                let writer = this.write_plain(writer, "f(x) = ");
+                Exit::Return(this.primitive(Primitive::WriteText, [writer, text]))
+            },
+        )
     }
 
     fn write_list(&mut self, writer: Operand, list: &Value, style: Style) -> Exit {

@@ -52,6 +52,8 @@ pub enum Intrinsic {
     /// A machine instruction from float to float.
     Float(Unary),
     Runtime(Primitive),
+    /// Follows a function of a float at a point. The primitive gives the result.
+    Trace(Primitive),
     /// Its argument is a lambda without parameters.
     Suspend(Suspension),
     /// `eval` or `await`.
@@ -157,6 +159,9 @@ const NAMED: &[(&str, Intrinsic)] = &[
     ("float_floor", Intrinsic::Float(Unary::FloatFloor)),
     ("float_ceil", Intrinsic::Float(Unary::FloatCeil)),
     ("float_trunc", Intrinsic::Float(Unary::FloatTrunc)),
+    ("trace_formula", Intrinsic::Trace(Primitive::TraceFormula)),
+    ("trace_derivative", Intrinsic::Trace(Primitive::TraceDerivative)),
+    ("trace_series", Intrinsic::Trace(Primitive::TraceSeries)),
 ];
 
 impl Intrinsic {
@@ -196,7 +201,7 @@ impl Intrinsic {
             Suspend(_) | Resume(_) | RequirePure | Open | Seal => 1,
             Here => 0,
             Range | Set => 3,
-            Runtime(primitive) => {
+            Runtime(primitive) | Trace(primitive) => {
                 primitive.signature().parameters.iter().filter(|&&kind| kind != Kind::Site).count()
             }
         }

@@ -35,6 +35,11 @@ impl Concrete {
         Concrete::Tuple(Rc::new([]))
     }
 
+    /// `(float) -> float`.
+    pub fn real_function() -> Concrete {
+        Concrete::Function(Rc::new([Concrete::Number(Level::Float), Concrete::Number(Level::Float)]))
+    }
+
     pub fn list(element: Concrete, length: Option<u32>) -> Concrete {
         Concrete::List(Rc::new(element), length)
     }

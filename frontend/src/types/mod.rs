@@ -19,6 +19,7 @@ mod depth;
 mod dynamic;
 mod flow;
 mod grade;
+mod printed;
 mod scheme;
 mod show;
 mod simplify;

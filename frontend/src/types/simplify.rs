@@ -21,7 +21,7 @@ const MAX_LENGTH_CHECKS: usize = 12;
 /// The solver's state at the start of a definition.
 #[derive(Clone, Copy)]
 pub struct Start {
-    birth: Birth,
+    pub(super) birth: Birth,
     depths: usize,
     length_checks: usize,
 }

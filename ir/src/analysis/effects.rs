@@ -144,6 +144,7 @@ impl Effects {
             }
             Op::Primitive(primitive, _) => primitive.signature().effect.into(),
             Op::Checked { .. } | Op::Check { .. } | Op::Fail { .. } | Op::Loop { .. } => Effect::Fails.into(),
+            Op::Trace(..) => Effect::Fails.into(),
             // A pure block may be run twice, which would give one lazy value two identities.
             Op::SetGlobal(..) | Op::Delay(_) | Op::Knot | Op::Tie { .. } => Effect::Impure.into(),
             Op::Force { .. } | Op::Spawn(_) | Op::Await { .. } => Summary::UNKNOWN,

@@ -219,6 +219,8 @@ pub enum Op {
     },
     /// A value of any type, at a point that no run reaches.
     Absurd,
+    /// A value of any type, which is passed on and dropped but never read.
+    Placeholder,
 
     Tuple(Vec<Operand>),
     Item(Operand, u32),
@@ -243,6 +245,10 @@ pub enum Op {
     Call(Call),
     /// A closure's name as a text; see [`Identity`].
     FunctionName(Operand),
+    /// Follows a closure from float to float at a point, which are the first two operands. The
+    /// primitive makes the result from what it did, and takes any further operands. It has no effect,
+    /// even if the closure has. `passes::calculus` replaces it.
+    Trace(Primitive, Vec<Operand>),
     Global(GlobalId),
     SetGlobal(GlobalId, Operand),
 

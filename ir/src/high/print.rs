@@ -186,6 +186,8 @@ impl Printer<'_> {
             }
             Op::Closure { function, .. } => format!("closure {}({all})", self.function_name(*function)),
             Op::Call(call) => format!("call {}", self.call(call)),
+            Op::Placeholder => "placeholder".into(),
+            Op::Trace(end, _) => format!("trace {} {all}", end.signature().name),
             Op::FunctionName(_) => format!("function_name {all}"),
             Op::Global(global) => format!("global {}", self.global(*global)),
             Op::SetGlobal(global, _) => format!("set_global {}, {all}", self.global(*global)),

@@ -129,6 +129,15 @@ impl Types {
         *self.known.entry(ty).or_insert_with_key(|ty| self.types.push(ty.clone()))
     }
 
+    pub fn closures(&self) -> impl Iterator<Item = TypeId> {
+        self.types.iter().filter(|(_, ty)| matches!(ty, Type::Closure { .. })).map(|(id, _)| id)
+    }
+
+    /// Changes a type wherever it occurs. It stays distinct from any other that it now equals.
+    pub fn redefine(&mut self, id: TypeId, ty: Type) {
+        self.known.remove(&std::mem::replace(&mut self.types[id], ty));
+    }
+
     /// The type of a list's or a sink's items.
     pub fn element(&self, list: TypeId) -> TypeId {
         match self[list] {

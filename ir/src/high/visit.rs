@@ -21,7 +21,7 @@ macro_rules! walks {
             /// Visits the operands of the operation itself, not those of its block.
             pub fn $operands(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Operand)) {
                 match self {
-                    Op::Exact(_) | Op::Absurd | Op::Global(_) | Op::Text(_) => {}
+                    Op::Exact(_) | Op::Absurd | Op::Placeholder | Op::Global(_) | Op::Text(_) => {}
                     Op::Scope(_) | Op::Build { .. } | Op::Knot => {}
                     Op::Unary(_, a)
                     | Op::Item(a, _)
@@ -49,6 +49,7 @@ macro_rules! walks {
                     | Op::Slice { list: a, start: b, count: c }
                     | Op::Set { list: a, index: b, item: c } => [a, b, c].into_iter().for_each(visit),
                     Op::Primitive(_, operands)
+                    | Op::Trace(_, operands)
                     | Op::Tuple(operands)
                     | Op::Construct { fields: operands, .. }
                     | Op::Closure { captures: operands, .. }

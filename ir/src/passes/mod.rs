@@ -12,6 +12,7 @@
 //! Functions that `main` no longer reaches stay in the table and may be ill formed.
 
 mod branches;
+mod calculus;
 mod dead_code;
 mod dead_parameters;
 mod edit;
@@ -46,6 +47,7 @@ pub fn optimise(program: &mut Program, optimise: bool, verify: bool) {
     run("tail_calls", tail_calls::run);
     if !optimise {
         run("ranges", ranges::run);
+        run("calculus", calculus::finish);
         return;
     }
     run("tidy", tidy_all);
@@ -53,6 +55,7 @@ pub fn optimise(program: &mut Program, optimise: bool, verify: bool) {
         let changed = run("globals", globals::run)
             | run("specialise", specialise::run)
             | run("inline", inline::run)
+            | run("formulas", calculus::fold)
             | run("dead_parameters", dead_parameters::run);
         if !changed {
             break;
@@ -61,6 +64,7 @@ pub fn optimise(program: &mut Program, optimise: bool, verify: bool) {
     run("fuse", fuse::run);
     run("unroll_recursion", unroll_recursion::run);
     run("branches", branches::run);
+    run("calculus", calculus::finish);
 }
 
 fn tidy_all(program: &mut Program) -> bool {

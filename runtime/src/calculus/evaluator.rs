@@ -30,6 +30,22 @@ pub enum Operation {
 }
 
 impl Operation {
+    #[rustfmt::skip]
+    pub const ALL: &[Operation] = {
+        use {Function::*, Operation::*};
+        &[
+            Add, Subtract, Multiply, Divide, Remainder, Power, Atan2, Negate, Sqrt,
+            Apply(Abs), Apply(Sign), Apply(Floor), Apply(Ceil), Apply(Round), Apply(Trunc), Apply(CubeRoot),
+            Apply(Exp), Apply(Ln), Apply(Log2), Apply(Log10), Apply(Sin), Apply(Cos), Apply(Tan),
+            Apply(Sinh), Apply(Cosh), Apply(Tanh), Apply(Asin), Apply(Acos), Apply(Atan),
+        ]
+    };
+
+    /// Its place in [`Operation::ALL`].
+    pub fn code(self) -> i64 {
+        Operation::ALL.iter().position(|&known| known == self).expect("every operation is listed") as i64
+    }
+
     /// An operation on one float ignores `right`.
     #[inline]
     pub fn at(self, left: f64, right: f64) -> f64 {
@@ -71,6 +87,10 @@ impl Evaluator {
     /// The last one gives the result.
     pub fn steps(&self) -> &[Step] {
         &self.steps
+    }
+
+    pub fn has_integral(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Integral(..)))
     }
 
     /// The value, which is NaN outside the domain and where an integral fails.

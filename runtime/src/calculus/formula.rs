@@ -53,7 +53,7 @@ pub struct Integral {
     pub integrand: Formula,
     pub from: f64,
     pub(super) evaluator: Evaluator,
-    quadrature: Quadrature,
+    pub(super) quadrature: Quadrature,
 }
 
 impl Integral {
@@ -149,6 +149,10 @@ impl Formula {
 
     pub fn node(&self) -> &Node {
         &self.0.node
+    }
+
+    pub(super) fn fingerprint(&self) -> u128 {
+        self.0.fingerprint
     }
 
     /// Whether the variable does not occur.

@@ -2,14 +2,21 @@
 
 mod canonical;
 mod derivative;
+mod encoding;
 mod evaluator;
 mod formula;
 mod function;
+mod latex;
 mod number;
+pub mod primitives;
 mod print;
 mod rewrite;
+mod series;
+mod tape;
+mod taylor;
 #[cfg(test)]
 mod tests;
+pub mod trace;
 
 pub use evaluator::{Evaluator, Operation, Step};
 pub use formula::{Formula, Integral, Node, Quadrature};

@@ -18,7 +18,7 @@ const SIMPLE_BITS: usize = 36;
 #[derive(Clone, Debug)]
 pub enum Number {
     Exact(RBig),
-    /// Never zero or a small whole number.
+    /// In a formula, never zero or a small whole number.
     Float(f64),
 }
 
@@ -31,6 +31,10 @@ impl Number {
     pub fn float(value: f64) -> Number {
         if value.fract() == 0.0 && value.abs() < 2f64.powi(53) {
             return Number::from(value as i64);
+        }
+        // The optimiser turns a division by a power of two into a product, which must read the same.
+        if value.abs() > 1e-18 && value.abs() < 1.0 && value.to_bits() << 12 == 0 {
+            return Number::from(value.recip() as i64).power(-1);
         }
         match (1e-11..1e11).contains(&value.abs()).then(|| float_to_rational(value)) {
             Some(Ok(fraction)) if bits(&fraction) <= SIMPLE_BITS => Number::Exact(fraction),

@@ -66,6 +66,7 @@ pub unsafe fn execute(entry: Start, stack: Stack) -> Outcome<Stack> {
         }
     });
     let ending = program.resume(());
+    crate::calculus::trace::reset();
     CONTEXT.with(|context| context.way_out.set(ptr::null()));
     match ending {
         CoroutineResult::Return(()) => Ok(program.into_stack()),

@@ -63,7 +63,17 @@ impl Verifier<'_> {
                 signature(&[vec![BOOL], vec![INT; values.len()], vec![SITE]].concat(), TypeId::UNIT)
             }
             Op::Fail { .. } => signature(&[TypeId::TEXT, SITE], TypeId::NEVER),
-            Op::Absurd | Op::Scope(_) => Ok(()),
+            Op::Absurd | Op::Placeholder | Op::Scope(_) => Ok(()),
+            Op::Trace(end, operands) => {
+                let closure = type_of(operands.first().ok_or("a trace needs a closure")?);
+                require(
+                    self.closure(closure)? == (&[FLOAT], FLOAT),
+                    "a trace follows a function of a float",
+                )?;
+                let row = end.signature();
+                let others = row.parameters.iter().skip(1).map(|&kind| TypeId::of_kind(kind));
+                signature(&Vec::from_iter([closure].into_iter().chain(others)), TypeId::of_kind(row.result))
+            }
             Op::Tuple(_) => signature(self.items(ty)?, ty),
             Op::Item(tuple, index) => self.same(ty, nth(self.items(type_of(tuple))?, *index)?),
             Op::Construct { variant, .. } => signature(self.fields(ty, *variant)?, ty),

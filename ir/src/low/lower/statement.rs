@@ -27,6 +27,12 @@ impl Lowering<'_, '_> {
                 return None;
             }
             Op::Absurd => return None,
+            Op::Placeholder => Vec::from_iter(self.types(ty).into_iter().map(|word| match word {
+                low::Type::Int => Operand::Int(0),
+                low::Type::Float => Operand::Float(0),
+                low::Type::Ref => Operand::NIL,
+            })),
+            Op::Trace(..) => unreachable!("the last pass of the upper IR replaces each trace"),
 
             Op::Tuple(ref items) => self.construct(ty, 0, items),
             Op::Item(tuple, index) => self.field(tuple, 0, index),
