@@ -18,6 +18,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 use tempfile::TempDir;
+use vec3_runtime::PlotSettings;
 
 use crate::Error;
 
@@ -159,14 +160,21 @@ impl Scratch {
                 env::temp_dir().display()
             ))
         };
+        let command = |executable: &Path| {
+            let plots = PlotSettings::current();
+            let mut command = Command::new(executable);
+            command.arg0(plots.program.as_deref().unwrap_or("vec3".as_ref()));
+            command.envs(plots.variables()).args(arguments);
+            command
+        };
         // A program that takes this process's place gets its signals, and cannot be orphaned.
         let file = File::open(executable).map_err(blame)?;
         let nameless = PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()));
         if self.postponement.is_some() && nameless.exists() {
             drop(self);
-            return Err(blame(Command::new(nameless).arg0("vec3").args(arguments).exec()));
+            return Err(blame(command(&nameless).exec()));
         }
-        let mut child = Command::new(executable).args(arguments).spawn().map_err(blame)?;
+        let mut child = command(executable).spawn().map_err(blame)?;
         drop(self);
         child.wait().map(exit_code).map_err(blame)
     }

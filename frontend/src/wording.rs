@@ -20,3 +20,8 @@ pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>)
         });
     scored.filter(|&(distance, ..)| distance <= allowed).min().map(|(.., each)| each)
 }
+
+/// Whether `written` is `name`, or its American spelling.
+pub fn is_spelling_of(written: &str, name: &str) -> bool {
+    written == name || written == name.replace("our", "or")
+}

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser, ValueEnum};
 use vec3::{Backend, Compiler, Emit, Error, Stage};
+use vec3_runtime::{PLOT_MODES, PlotSettings};
 
 /// A small, immutable, statically typed language for mathematics.
 #[derive(Parser)]
@@ -33,6 +34,8 @@ pub enum Command {
         file: Option<PathBuf>,
         #[command(flatten)]
         options: SessionOptions,
+        #[command(flatten)]
+        plots: PlotOptions,
     },
     /// Report a program's errors without running it
     Check {
@@ -124,6 +127,8 @@ pub struct RunOptions {
     backend: RunBackend,
     #[command(flatten)]
     level: Level,
+    #[command(flatten)]
+    pub plots: PlotOptions,
     /// What `args()` gives the program
     #[arg(last = true, value_name = "ARGS")]
     pub arguments: Vec<String>,
@@ -136,6 +141,26 @@ impl RunOptions {
             RunBackend::Vm => Backend::Vm,
             RunBackend::C => Backend::C,
         })
+    }
+}
+
+#[derive(Args)]
+pub struct PlotOptions {
+    /// Where plots go [default: $VEC3_PLOT, or auto]
+    #[arg(long, value_name = "MODE", value_parser = PLOT_MODES)]
+    plot: Option<String>,
+    /// The folder for the files of plots [default: $VEC3_PLOT_DIR, or the current one]
+    #[arg(long, value_name = "FOLDER")]
+    plot_dir: Option<OsString>,
+}
+
+impl PlotOptions {
+    /// The files are named after the program's, if it has one.
+    pub fn apply(&self, file: Option<&Path>) {
+        let stem = file.and_then(Path::file_stem).filter(|&stem| stem != "-");
+        let program = Some(stem.unwrap_or("plot".as_ref()).to_owned());
+        PlotSettings { program, mode: self.plot.clone().map(OsString::from), folder: self.plot_dir.clone() }
+            .apply();
     }
 }
 

@@ -37,13 +37,18 @@ fn execute(command: Command) -> Result<u8, Error> {
             options.apply(compiler).rehearse(&read(&file)?).map(|code| code as u8)
         }
         Command::Run { file, options, .. } => {
+            options.plots.apply(Some(&file));
             options.apply(compiler).run(&read(&file)?, &options.arguments).map(|code| code as u8)
         }
         Command::Eval { source, options } => {
+            options.plots.apply(None);
             let source = Source::from_text("<eval>", source);
             options.apply(compiler).evaluate(&source, &options.arguments).map(|code| code as u8)
         }
-        Command::Repl { file, options } => repl::run(options.apply(compiler), file.as_deref()),
+        Command::Repl { file, options, plots } => {
+            plots.apply(None);
+            repl::run(options.apply(compiler), file.as_deref())
+        }
         Command::Check { file, types: false } => compiler.check(&read(&file)?).map(|()| 0),
         Command::Check { file, types: true } => {
             compiler.dump(&read(&file)?, Stage::Types).map(|listing| show(&listing))

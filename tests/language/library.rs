@@ -65,7 +65,7 @@ pub fn trials() -> Vec<Trial> {
 }
 
 fn evaluate(import: &str, example: &str) -> Result<(), Failed> {
-    let (code, result) = example.rsplit_once("  // ").ok_or("an example needs `  // value` after it")?;
+    let (code, result) = example.rsplit_once("  // ").unwrap_or((example, ""));
     let source = format!("{import}{code}");
     let mut case = Case::new("example", &source);
     match result.strip_prefix("fails: ") {
@@ -73,6 +73,7 @@ fn evaluate(import: &str, example: &str) -> Result<(), Failed> {
             case.ending = Ending::Fails;
             case.expect_words(words);
         }
+        None if result.is_empty() => {}
         None => case.prints = format!("{result}\n"),
     }
     MODES.iter().try_for_each(|mode| match *mode {

@@ -10,6 +10,7 @@ mod library;
 mod manual;
 mod mode;
 mod passes;
+mod pictures;
 mod repl;
 mod repository;
 mod sandbox;
@@ -42,6 +43,7 @@ fn main() -> ExitCode {
         passes::trials,
         repl::trials,
         tasks::trials,
+        pictures::trials,
     ];
     libtest_mimic::run(&Arguments::from_args(), suites.iter().flat_map(|suite| suite()).collect()).exit_code()
 }

@@ -120,6 +120,7 @@ impl Checker<'_> {
                 }
                 shape.parts[0]
             }
+            WithDefaults { each } => self.with_defaults(arguments, each),
             RequirePure => {
                 let ty = self.infer(&arguments[0], None);
                 self.attempt(expr.span, ty, Role::Plain, |solver| {

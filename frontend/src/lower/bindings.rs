@@ -289,7 +289,9 @@ impl<'a> Lowerer<'a> {
     pub(super) fn build_instances(&mut self) -> Result<(), Vec<Diagnostic>> {
         loop {
             while let Some(request) = self.requests.pop_front() {
+                let first_use = request.context.first_use;
                 self.build_instance(request)?;
+                self.take_errors(first_use)?;
             }
             let Some((frame, binding)) = self.obligatory.pop() else { return Ok(()) };
             if let Place::Generic(generic @ Generic { is_used: false, .. }) = self.places[&(frame, binding)] {

@@ -119,6 +119,7 @@ impl<'a> Lowerer<'a> {
                     self.view(value, || Concrete::Suspended(kind, Concrete::Any.into()), expr.span);
                 return self.resume(&suspended, site);
             }
+            Intrinsic::WithDefaults { each } => return self.with_defaults(expr, arguments, each),
             Intrinsic::RequirePure => Operand::Unit,
             Intrinsic::Open => self.operand(&arguments[0], &Concrete::Any),
             Intrinsic::Seal => self.operand(&arguments[0], &self.representation()),

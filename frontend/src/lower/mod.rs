@@ -15,6 +15,7 @@ mod expr;
 mod intrinsic;
 mod layout;
 mod lift;
+mod options;
 mod pattern;
 mod session;
 mod suspend;

@@ -60,6 +60,10 @@ pub enum Intrinsic {
     Resume(Suspension),
     /// Makes it a compile error for a function to be impure.
     RequirePure,
+    /// A record with its optional fields filled in: see `check/options.rs`.
+    WithDefaults {
+        each: bool,
+    },
     /// An `any` as the data type that it really is.
     Open,
     /// The reverse of `Open`.
@@ -135,6 +139,8 @@ const NAMED: &[(&str, Intrinsic)] = &[
     ("eval", Intrinsic::Resume(Suspension::Lazy)),
     ("await", Intrinsic::Resume(Suspension::Promise)),
     ("requirePure", Intrinsic::RequirePure),
+    ("withDefaults", Intrinsic::WithDefaults { each: false }),
+    ("eachWithDefaults", Intrinsic::WithDefaults { each: true }),
     ("open", Intrinsic::Open),
     ("seal", Intrinsic::Seal),
     ("here", Intrinsic::Here),
@@ -200,7 +206,7 @@ impl Intrinsic {
             InclusiveRange | SameLength | Like | RealLike | SequenceLike | Complex => 2,
             Suspend(_) | Resume(_) | RequirePure | Open | Seal => 1,
             Here => 0,
-            Range | Set => 3,
+            Range | Set | WithDefaults { .. } => 3,
             Runtime(primitive) | Trace(primitive) => {
                 primitive.signature().parameters.iter().filter(|&&kind| kind != Kind::Site).count()
             }
