@@ -4,7 +4,9 @@
 //! words that it takes and gives, and who owns them. A primitive is safe Rust that never sees its
 //! site: the wrapper adds that to the error.
 
+use crate::calculus::integrate::formula_integral;
 use crate::calculus::primitives::*;
+use crate::calculus::quadrature::quadrature_step;
 use crate::calculus::trace::*;
 use crate::complex::*;
 use crate::exact::*;
@@ -251,6 +253,7 @@ primitives! {
     FloatToRational = Fails float_to_rational(Float, Site) -> Rational;
     FormulaAt = Fails formula_at(Text, Float, Site) -> Float;
     FormulaDerivative = Pure formula_derivative(Text) -> Text;
+    FormulaIntegral = Pure formula_integral(Text) -> Text;
     FormulaLatex = Fails formula_latex(Text, Site) -> Text;
     FormulaText = Pure formula_text(Text) -> Text;
     IntPower = Fails int_power(Int, Int, Site) -> Int;
@@ -258,6 +261,7 @@ primitives! {
     IntToBig = Pure int_to_big(Int) -> Big;
     IntToChar = Fails int_to_char(Int, Site) -> Char;
     PrintLine = Impure print_line(Writer) -> Unit;
+    QuadratureStep = Fails quadrature_step(Float, Float, Floats, Site) -> Floats;
     RandomFloat = Impure random_float() -> Float;
     RandomInt = Impure random_int(Int, Site) -> Int;
     RationalAdd = Fails rational_add(Rational, Rational, Site) -> Rational;
