@@ -1,9 +1,10 @@
-//! Times each program in this folder side by side with its C twin, and start-up with Python's.
+//! Times each program in this folder side by side with its C twin, and makes a few other comparisons.
 //!
 //! `cargo bench --bench race -- fib sieve` runs only those. A figure is the best of several interleaved
 //! runs of a whole process, and counts only if the output equals the twin's.
 
 use std::error::Error;
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -11,7 +12,6 @@ use std::{env, fs};
 
 const VEC3: &str = env!("CARGO_BIN_EXE_vec3");
 const ROUNDS: usize = 3;
-const START_UP: &str = "start-up";
 const START_UP_ROUNDS: usize = 30;
 
 /// `Run` counts the time to compile, and `Build` does not.
@@ -27,6 +27,12 @@ const RUNNERS: &[(&str, Runner)] = &[
     ("c", Runner::Build { backend: "c" }),
 ];
 
+type Comparison = fn() -> Fallible<()>;
+
+/// The benchmarks that have no C twin.
+const COMPARISONS: [(&str, Comparison); 3] =
+    [("start-up", race_python), ("threads", race_threads), ("session", time_session)];
+
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Fallible<()> {
@@ -35,21 +41,20 @@ fn main() -> Fallible<()> {
         known.extend(entry?.file_name().to_string_lossy().strip_suffix(".vec3").map(str::to_owned));
     }
     known.sort();
-    known.push(START_UP.to_owned());
+    let program_count = known.len();
+    known.extend(COMPARISONS.map(|(name, _)| name.to_owned()));
     // Cargo adds `--bench`.
     let chosen: Vec<_> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     if let Some(unknown) = chosen.iter().find(|name| !known.contains(name)) {
         return Err(format!("there is no benchmark `{unknown}`, only {}", known.join(", ")).into());
     }
-    let chosen = if chosen.is_empty() { known } else { chosen };
-    let programs: Vec<_> = chosen.iter().map(String::as_str).filter(|name| *name != START_UP).collect();
+    let is_chosen = |name: &str| chosen.is_empty() || chosen.iter().any(|word| word == name);
+    let programs: Vec<_> =
+        known[..program_count].iter().map(String::as_str).filter(|name| is_chosen(name)).collect();
     if !programs.is_empty() {
         race_twins(&programs)?;
     }
-    if programs.len() < chosen.len() {
-        race_python()?;
-    }
-    Ok(())
+    COMPARISONS.into_iter().filter(|(name, _)| is_chosen(name)).try_for_each(|(_, compare)| compare())
 }
 
 fn race_twins(names: &[&str]) -> Fallible<()> {
@@ -87,7 +92,37 @@ fn race_python() -> Fallible<()> {
         command(VEC3, &["eval", "sum([1..10])"]),
     ];
     let seconds = best_times(&mut commands, START_UP_ROUNDS)?;
-    println!("{START_UP}: python3 {:.1} ms, vec3 {:.1} ms", seconds[0] * 1e3, seconds[1] * 1e3);
+    println!("start-up: python3 {:.1} ms, vec3 {:.1} ms", seconds[0] * 1e3, seconds[1] * 1e3);
+    Ok(())
+}
+
+fn race_threads() -> Fallible<()> {
+    let mut commands = ["map", "parMap"].map(|how| command(VEC3, &["benches/threads/rows.vec3", how]));
+    let seconds = best_times(&mut commands, ROUNDS)?;
+    println!("threads: map {:.2} s, and parMap is {:.2} times as fast", seconds[0], seconds[0] / seconds[1]);
+    Ok(())
+}
+
+/// Each entry of the REPL defines a value from the one before.
+fn time_session() -> Fallible<()> {
+    let mut repl = command(VEC3, &["repl"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+    let (mut input, answers) = repl.stdin.take().zip(repl.stdout.take()).ok_or("the REPL has no pipes")?;
+    let mut answers = BufReader::new(answers).lines();
+    let mut times = Vec::new();
+    for entry in 0..=1000 {
+        let value = if entry == 0 { "[0]".to_owned() } else { format!("[sum(x{}) + 1]", entry - 1) };
+        let start = Instant::now();
+        input.write_all(format!("let x{entry} = {value}\n").as_bytes())?;
+        let answer = answers.next().ok_or("the REPL has ended")??;
+        times.push(start.elapsed());
+        if !answer.ends_with(&format!("[{entry}]")) {
+            return Err(format!("entry {entry} gave {answer}").into());
+        }
+    }
+    drop(input);
+    repl.wait()?;
+    let [first, last] = [1, 951].map(|start| *times[start..start + 50].select_nth_unstable(25).1);
+    println!("session: the first 50 of 1000 entries take a median of {first:.2?}, the last 50 {last:.2?}");
     Ok(())
 }
 
