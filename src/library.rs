@@ -11,5 +11,5 @@ macro_rules! embed {
 pub const LIBRARY: Library = Library {
     prelude: embed!("prelude": "basics", "numbers", "analytic", "lists", "vectors", "text", "calculus", "pictures"),
     dynamic: include_str!("../prelude/internal/dynamic.vec3"),
-    modules: embed!("stdlib": "dict", "higher", "io", "list", "stream"),
+    modules: embed!("stdlib": "dict", "grid", "higher", "io", "list", "stream"),
 };

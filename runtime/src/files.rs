@@ -1,4 +1,4 @@
-//! The primitives of the `io` module. A list of texts crosses as one text, with a NUL after each.
+//! The primitives of the `io` and `grid` modules. A list of texts crosses as one text, with a NUL after each.
 
 use std::path::Path;
 
@@ -12,13 +12,13 @@ pub fn file_read(path: &[char]) -> Outcome<String> {
 }
 
 pub fn file_write(path: &[char], text: &[char]) -> Outcome<()> {
-    replace(path, &String::from_iter(text))
+    replace(path, String::from_iter(text).as_bytes())
 }
 
-fn replace(path: &[char], text: &str) -> Outcome<()> {
+fn replace(path: &[char], bytes: &[u8]) -> Outcome<()> {
     // The file may be standard output.
     output::flush()?;
-    vec3_files::replace(Path::new(&String::from_iter(path)), text.as_bytes()).map_err(Stop::error)
+    vec3_files::replace(Path::new(&String::from_iter(path)), bytes).map_err(Stop::error)
 }
 
 pub fn csv_read(path: &[char]) -> Outcome<Vec<i64>> {
@@ -51,5 +51,14 @@ pub fn csv_write(path: &[char], mut cells: &[char], lengths: &[i64]) -> Outcome<
     let rows = lengths.split_inclusive(|&length| length < 0);
     let text = vec3_files::csv_text(rows.map(|row| row[..row.len() - 1].iter().map(&mut next).collect()));
     let blame = |cause| Stop::error(format!("cannot write {}: {cause}", String::from_iter(path)));
-    replace(path, &text.map_err(blame)?)
+    replace(path, text.map_err(blame)?.as_bytes())
+}
+
+pub fn png_read(path: &[char]) -> Outcome<Vec<i64>> {
+    vec3_files::read_png(&String::from_iter(path)).map_err(Stop::error)
+}
+
+pub fn png_write(path: &[char], width: i64, pixels: &[i64]) -> Outcome<()> {
+    let blame = |cause| Stop::error(format!("cannot write {}: {cause}", String::from_iter(path)));
+    replace(path, &vec3_files::encode_png(width, pixels).map_err(blame)?)
 }

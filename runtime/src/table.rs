@@ -260,6 +260,8 @@ primitives! {
     IntRangeCount = Fails int_range_count(Int, Int, Int, Bool, Site) -> Int;
     IntToBig = Pure int_to_big(Int) -> Big;
     IntToChar = Fails int_to_char(Int, Site) -> Char;
+    PngRead = Impure png_read(Text, Site) -> Ints;
+    PngWrite = Impure png_write(Text, Int, Ints, Site) -> Unit;
     PrintLine = Impure print_line(Writer) -> Unit;
     QuadratureStep = Fails quadrature_step(Float, Float, Floats, Site) -> Floats;
     RandomFloat = Impure random_float() -> Float;

@@ -41,5 +41,7 @@ pub fn trials() -> Vec<Trial> {
             MODES.iter().try_for_each(|mode| case.judge(&mode.execute(&case)))
         })
     };
-    repository::files("benches", "vec3").into_iter().map(trial).collect()
+    // The programs in subfolders are compared with each other, not with C.
+    let programs = repository::files("benches", "vec3").into_iter();
+    programs.filter(|path| path.parent() == Some(Path::new("benches"))).map(trial).collect()
 }

@@ -68,7 +68,6 @@ fn lines_do_not_tear() {
 /// Each program allocates more than 500 MB in all.
 fn assert_needs_little_memory(threads: &str, program: &str, prints: &str) {
     let (_sandbox, mut command) = prepare(DEFAULT, program);
-    #[expect(clippy::zombie_processes, reason = "`wait4` waits")]
     let mut child = command.env("VEC3_THREADS", threads).stdout(Stdio::piped()).spawn().unwrap();
     let printed = std::io::read_to_string(child.stdout.take().unwrap()).unwrap();
     let ending = child.wait4().unwrap();

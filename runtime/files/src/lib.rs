@@ -1,9 +1,10 @@
-//! Text files and CSV tables, read as people and spreadsheets save them. An error is its message.
+//! Text files, CSV tables and pictures, read as people and programs save them. An error is its message.
 
 #![forbid(unsafe_code)]
 
 mod decode;
 mod dialect;
+mod image;
 mod number;
 mod replace;
 mod table;
@@ -12,6 +13,7 @@ mod tests;
 mod write;
 
 pub use decode::read_text;
+pub use image::{encode_png, read_png};
 pub use replace::replace;
 pub use table::{Table, read_csv};
 pub use write::csv_text;
