@@ -13,7 +13,10 @@ fn variable(name: &str) -> String {
 
 fn main() {
     let runtime = PathBuf::from(variable("DEP_VEC3_RUNTIME_FOLDER"));
-    let folder = PathBuf::from(variable("OUT_DIR")).join("runtime");
+    // `OUT_DIR` is a new folder for Clippy and after each change of a dependency, and the archive takes minutes.
+    let out = PathBuf::from(variable("OUT_DIR"));
+    let folder =
+        out.ancestors().find(|folder| folder.ends_with("build")).unwrap_or(&out).join("vec3-archive");
     let target = variable("TARGET");
     let is_release = variable("PROFILE") == "release";
     let status = Command::new(variable("CARGO"))
