@@ -75,7 +75,8 @@ impl<'a> Unit<'a> {
             self.runtime(),
             include_str!("support.h").into(),
         ];
-        if !self.resumers.is_empty() {
+        // A call prepares for any closure of its type to postpone, even one that is never written out.
+        if self.plan.functions.values().any(|facts| facts.may_postpone) {
             let room = self.pending_arguments.max(1);
             sections.push(format!("enum {{ VEC3_PENDING_ARGUMENTS = {room} }};\n"));
             sections.push(include_str!("trampoline.h").into());
