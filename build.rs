@@ -39,7 +39,7 @@ fn main() {
 
     let archive = folder.join(target).join("release/libvec3_runtime.a");
     println!("cargo::rustc-env=VEC3_RUNTIME_ARCHIVE={}", archive.display());
-    for input in ["src", "figures", "files", "Cargo.toml"] {
+    for input in ["src", "dense", "figures", "files", "Cargo.toml"] {
         println!("cargo::rerun-if-changed={}", runtime.join(input).display());
     }
 }

@@ -9,7 +9,7 @@ macro_rules! embed {
 }
 
 pub const LIBRARY: Library = Library {
-    prelude: embed!("prelude": "basics", "numbers", "analytic", "lists", "vectors", "text", "calculus", "pictures"),
+    prelude: embed!("prelude": "basics", "numbers", "analytic", "lists", "vectors", "algebra", "text", "calculus", "pictures"),
     dynamic: include_str!("../prelude/internal/dynamic.vec3"),
-    modules: embed!("stdlib": "dict", "grid", "higher", "io", "list", "stream"),
+    modules: embed!("stdlib": "bits", "dict", "grid", "higher", "io", "list", "math", "matrices", "numerics", "random", "stats", "stream", "string"),
 };

@@ -5,6 +5,7 @@
 
 #![deny(unsafe_code)]
 
+mod bits;
 pub mod calculus;
 mod complex;
 mod exact;
@@ -13,12 +14,15 @@ mod files;
 mod float;
 mod int;
 pub mod layout;
+mod matrix;
 mod output;
 mod parse;
 mod pictures;
 mod plot_output;
 mod pool;
+mod random;
 mod session;
+mod special;
 mod table;
 #[cfg(test)]
 mod tests;

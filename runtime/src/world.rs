@@ -49,17 +49,6 @@ pub fn read_line() -> Outcome<String> {
     }
 }
 
-pub fn random_float() -> f64 {
-    fastrand::f64()
-}
-
-pub fn random_int(bound: i64) -> Outcome<i64> {
-    if bound <= 0 {
-        return Err(Stop::error(format!("a random int needs a bound of at least 1, not {bound}")));
-    }
-    Ok(fastrand::i64(0..bound))
-}
-
 pub fn time() -> f64 {
     SystemTime::now().duration_since(UNIX_EPOCH).map_or(0.0, |time| time.as_secs_f64())
 }

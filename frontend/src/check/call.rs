@@ -63,7 +63,7 @@ impl Checker<'_> {
         if self.diagnostics[errors..].iter().any(Diagnostic::is_error) {
             Ty::ERROR
         } else {
-            function.parts[arguments.len()]
+            self.with_product_lengths(call, callee, arguments, function.parts[arguments.len()])
         }
     }
 

@@ -6,7 +6,7 @@ use super::Checker;
 use super::report::Role;
 use crate::names::tree::{Arithmetic, Expr, Intrinsic, Suspension};
 use crate::types::{
-    Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Shape, Solver, Ty,
+    Certainty, Demand, Grade, GradeKind, Head, LengthRule, Level, LevelMap, Pairing, Shape, Solver, Ty,
 };
 
 fn type_of_kind(solver: &mut Solver, kind: Kind) -> Option<Ty> {
@@ -65,10 +65,11 @@ impl Checker<'_> {
                 let length = self.same_length_as(source.grade);
                 self.solver.list(Ty::INT, length)
             }
-            SameLength => {
+            SameLength | Fits(_) => {
                 let [left, right] =
                     [0, 1].map(|side| self.sequence(&arguments[side], None, Role::Operand(name)).grade);
-                self.check_length(expr.span, left, LengthRule::Same(right));
+                let pairing = if let Fits(pairing) = intrinsic { pairing } else { Pairing::Elements };
+                self.check_length(expr.span, left, LengthRule::Same(right, pairing));
                 Ty::UNIT
             }
             Print => {
@@ -93,6 +94,15 @@ impl Checker<'_> {
                 Ty::BOOL
             }
             Like | RealLike => self.like(intrinsic, arguments),
+            WithDepth(depth) => self.with_depth(&arguments[0], depth),
+            Assume => {
+                self.infer(&arguments[0], None);
+                self.witness(&arguments[1])
+            }
+            AssumeProduct => {
+                self.infer(&arguments[0], None);
+                self.product(expr, &arguments[1..])
+            }
             SequenceLike => {
                 let list = self.sequence(&arguments[0], None, Role::Operand(name));
                 let witness = self.witness(&arguments[1]);
@@ -241,7 +251,7 @@ impl Checker<'_> {
             }
             if let [left, right] = tensors[..] {
                 for (left, right) in left.lengths.into_iter().zip(right.lengths) {
-                    solver.check_length(left, LengthRule::Same(right));
+                    solver.check_length(left, LengthRule::Same(right, Pairing::Elements));
                 }
             }
             Ok(result)

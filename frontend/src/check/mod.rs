@@ -12,6 +12,7 @@ mod definition;
 mod exhaustiveness;
 mod expr;
 mod intrinsic;
+mod matrix;
 mod options;
 mod pattern;
 mod report;

@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::names::tree::{BindingId, Name, Suspension};
 use crate::source::Span;
 use crate::types::{
-    Demand, Head, LengthFault, LengthRule, Level, Mismatch, Names, Shape, Solved, Solver, Ty,
+    Demand, Head, LengthFault, LengthRule, Level, Mismatch, Names, Pairing, Shape, Solved, Solver, Ty,
 };
 use crate::wording::{closest, count};
 
@@ -134,6 +134,8 @@ impl Checker<'_> {
                 .help("arithmetic gives a list only if one of its operands is a list"),
             Mismatch::Impure => error("this needs a pure function".to_owned())
                 .help("a pure function does not print, read input, ask the time or draw random numbers, nor call one that does"),
+            Mismatch::Factors => error("`@` multiplies two matrices, or a matrix and a vector".to_owned())
+                .help("the dot product of two vectors is `u .* v`"),
             Mismatch::Infinite => error("this would need a type that contains itself".to_owned()).help(
                 "a value is used both as a whole and as a part of that whole, as in `f(f)` or `x :: x`",
             ),
@@ -219,6 +221,11 @@ impl Checker<'_> {
             (_, (Some(Head::Function(_)), Some(Head::Function(_)))) => return diagnostic,
             (_, (Some(Head::Function(_)), _)) => {
                 "this is a function; to call it, add its arguments in brackets"
+            }
+            (Role::Argument(callee), (Some(Head::Number), Some(Head::Sequence)))
+                if &*self.program.bindings[callee].name.text == "@" =>
+            {
+                "`*` multiplies a matrix by a number"
             }
             (Role::Argument(_), (Some(Head::Sequence), Some(Head::Number)))
                 if !self.solver.is_text(found) =>
@@ -319,7 +326,19 @@ impl Checker<'_> {
         let mut reported = FxHashSet::default();
         for LengthFault { rule, length, other, site, origin } in self.solver.length_faults() {
             let message = match rule {
-                LengthRule::Same(_) => format!("these vectors have different lengths: {length} and {other}"),
+                LengthRule::Same(_, Pairing::Elements) => {
+                    format!("these vectors have different lengths: {length} and {other}")
+                }
+                LengthRule::Same(_, Pairing::Square) => {
+                    format!("this needs a square matrix, but found a {length} × {other} one")
+                }
+                LengthRule::Same(_, Pairing::Factors) => {
+                    format!("`@` cannot multiply rows of length {length} by columns of length {other}")
+                }
+                LengthRule::Same(_, Pairing::RightSide) => format!(
+                    "the matrix has {}, but the right side has {other}",
+                    count(length as usize, "row")
+                ),
                 LengthRule::Exactly(_) => {
                     format!("expected a list of length {other}, found one of length {length}")
                 }

@@ -27,6 +27,14 @@ fn type_of_kind(kind: Kind) -> Concrete {
     }
 }
 
+fn depths_agree(from: &Concrete, to: &Concrete) -> bool {
+    match (from, to) {
+        (Concrete::List(from, _), Concrete::List(to, _)) => depths_agree(from, to),
+        (Concrete::Any | Concrete::Never, _) | (_, Concrete::Any) => true,
+        _ => matches!((from, to), (Concrete::Number(_), Concrete::Number(_))),
+    }
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn intrinsic(&mut self, expr: &'a Expr, intrinsic: Intrinsic, arguments: &'a [Expr]) -> Value {
         let ty = self.type_of(expr);
@@ -107,7 +115,11 @@ impl<'a> Lowerer<'a> {
                     let own = self.dynamic_at("level", expr, &[witness]).operand;
                     self.compare(Comparison::Equal, own, Operand::Int(level as i64))
                 }
-                (known, _) => Operand::Bool(known == Some(true)),
+                (None, _) => {
+                    let witness = self.operand(&arguments[0], &Concrete::Any);
+                    self.dynamic_at("isMatrix", expr, &[witness]).operand
+                }
+                (Some(known), _) => Operand::Bool(known),
             },
             Intrinsic::Suspend(_) => {
                 let thunk = self.operand(&arguments[0], &Concrete::Function(ty.parts().into()));
@@ -120,13 +132,17 @@ impl<'a> Lowerer<'a> {
                 return self.resume(&suspended, site);
             }
             Intrinsic::WithDefaults { each } => return self.with_defaults(expr, arguments, each),
-            Intrinsic::RequirePure => Operand::Unit,
+            Intrinsic::RequirePure | Intrinsic::Fits(_) => Operand::Unit,
             Intrinsic::Open => self.operand(&arguments[0], &Concrete::Any),
             Intrinsic::Seal => self.operand(&arguments[0], &self.representation()),
             Intrinsic::Here => self.site(expr.span),
             Intrinsic::Like | Intrinsic::RealLike => {
                 let value = self.value(&arguments[0]);
                 return self.cast(value, &ty, expr.span);
+            }
+            Intrinsic::WithDepth(_) | Intrinsic::Assume | Intrinsic::AssumeProduct => {
+                let value = self.value(&arguments[0]);
+                return self.assume(value, &ty, expr);
             }
             Intrinsic::SequenceLike => {
                 self.operand(&arguments[0], &Concrete::list(ty.element(), ty.length()))
@@ -151,7 +167,19 @@ impl<'a> Lowerer<'a> {
             (TypeTest::Number(_), Concrete::Any) => None,
             (TypeTest::Number(level), own) => Some(own == Concrete::Number(level)),
             (TypeTest::List, own) => Some(matches!(own, Concrete::List(..))),
+            (TypeTest::Matrix, own) if own == Concrete::Any || own.element() == Concrete::Any => None,
+            (TypeTest::Matrix, own) => Some(matches!(own.element(), Concrete::List(..))),
         }
+    }
+
+    fn assume(&mut self, value: Value, to: &Concrete, expr: &Expr) -> Value {
+        if depths_agree(&value.ty, to) {
+            return self.cast(value, to, expr.span);
+        }
+        let [expected, found] = [to, &value.ty].map(|ty| self.checker.solver.spell(ty));
+        let (message, site) =
+            (self.text(&format!("expected `{expected}`, found `{found}`")), self.site(expr.span));
+        self.push_value(Concrete::Never, Op::Fail { message, site })
     }
 
     fn dynamic_at(&mut self, name: &str, expr: &Expr, arguments: &[Operand]) -> Value {

@@ -4,7 +4,7 @@
 use vec3_ir::high::{Primitive, Unary};
 use vec3_runtime::Kind;
 
-use crate::types::Level;
+use crate::types::{Level, Pairing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intrinsic {
@@ -31,6 +31,8 @@ pub enum Intrinsic {
     ColumnIndices,
     /// Fails unless two lists are equally long.
     SameLength,
+    /// Rejects two witnesses whose lengths are known to differ. It does nothing at run time.
+    Fits(Pairing),
     Print,
     Error,
     TypeOf,
@@ -43,6 +45,13 @@ pub enum Intrinsic {
     Like,
     /// As `Like`, but to a float where the witness is complex.
     RealLike,
+    /// Takes a numeric value to be a number (0), a vector (1) or a matrix (2). As with `Assume`, the
+    /// checker leaves it to the tests around it that this is so.
+    WithDepth(u8),
+    /// Casts a numeric value to the type of a witness, whose depth it is taken to have.
+    Assume,
+    /// As `Assume`, for the type of the matrix product of two witnesses.
+    AssumeProduct,
     /// A list as a string, where the witness is one.
     SequenceLike,
     /// A complex number from its parts.
@@ -107,6 +116,8 @@ pub enum Ordering {
 pub enum TypeTest {
     Number(Level),
     List,
+    /// A list of lists.
+    Matrix,
 }
 
 pub const INFIX: &[(&str, Intrinsic)] = &[
@@ -155,6 +166,14 @@ const NAMED: &[(&str, Intrinsic)] = &[
     ("isFloat", Intrinsic::Is(TypeTest::Number(Level::Float))),
     ("isComplex", Intrinsic::Is(TypeTest::Number(Level::Complex))),
     ("isList", Intrinsic::Is(TypeTest::List)),
+    ("isMatrix", Intrinsic::Is(TypeTest::Matrix)),
+    ("fitsSquare", Intrinsic::Fits(Pairing::Square)),
+    ("fitsRightSide", Intrinsic::Fits(Pairing::RightSide)),
+    ("asNumber", Intrinsic::WithDepth(0)),
+    ("asVector", Intrinsic::WithDepth(1)),
+    ("asMatrix", Intrinsic::WithDepth(2)),
+    ("assume", Intrinsic::Assume),
+    ("asProduct", Intrinsic::AssumeProduct),
     ("like", Intrinsic::Like),
     ("realLike", Intrinsic::RealLike),
     ("sequenceLike", Intrinsic::SequenceLike),
@@ -206,7 +225,9 @@ impl Intrinsic {
             InclusiveRange | SameLength | Like | RealLike | SequenceLike | Complex => 2,
             Suspend(_) | Resume(_) | RequirePure | Open | Seal => 1,
             Here => 0,
-            Range | Set | WithDefaults { .. } => 3,
+            WithDepth(_) => 1,
+            Fits(_) | Assume => 2,
+            Range | Set | AssumeProduct | WithDefaults { .. } => 3,
             Runtime(primitive) | Trace(primitive) => {
                 primitive.signature().parameters.iter().filter(|&&kind| kind != Kind::Site).count()
             }

@@ -44,6 +44,8 @@ pub struct Resolution {
     pub program: Program,
     nodes: Table<NodeId, ()>,
     prelude: Exports,
+    /// The prelude's private names, which the rest of the library may use.
+    internals: Exports,
     exports: FxHashMap<ModuleId, Exports>,
     main_scope: Scope,
     functions: FxHashMap<BindingId, usize>,
@@ -61,7 +63,7 @@ pub struct Input<'a> {
 impl Resolution {
     fn resolver<'a>(&'a mut self, input: Input<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Resolver<'a> {
         let Input { modules, sources, library } = input;
-        let Resolution { program, nodes, prelude, exports, functions, measuring, .. } = self;
+        let Resolution { program, nodes, prelude, internals, exports, functions, measuring, .. } = self;
         let (module, measurements, references, immediate) = Default::default();
         Resolver {
             modules,
@@ -71,6 +73,7 @@ impl Resolution {
             program,
             nodes,
             prelude,
+            internals,
             exports,
             module,
             functions,
@@ -172,6 +175,7 @@ struct Resolver<'a> {
     program: &'a mut Program,
     nodes: &'a mut Table<NodeId, ()>,
     prelude: &'a mut Exports,
+    internals: &'a mut Exports,
     /// For each module that has run.
     exports: &'a mut FxHashMap<ModuleId, Exports>,
     module: ModuleState,
@@ -211,6 +215,11 @@ impl Resolver<'_> {
         let importer = mem::replace(&mut self.module, ModuleState { is_library, ..ModuleState::default() });
         module.statements.iter().for_each(|statement| self.top_level(statement));
         let finished = mem::replace(&mut self.module, importer);
+        if self.modules.prelude.contains(&id) {
+            let private = finished.scope.keys().filter(|key| key.1.starts_with('_'));
+            self.internals
+                .extend(private.filter_map(|key| Some((key.clone(), finished.scope.get(key)?.clone()))));
+        }
         self.exports.insert(id, finished.exports);
     }
 
@@ -244,7 +253,8 @@ impl Resolver<'_> {
 
     fn lookup(&self, namespace: Namespace, name: &Symbol) -> Option<Meaning> {
         let key = (namespace, name.clone());
-        self.module.scope.get(&key).or_else(|| self.prelude.get(&key)).cloned()
+        let internal = || self.internals.get(&key).filter(|_| self.module.is_library);
+        self.module.scope.get(&key).or_else(|| self.prelude.get(&key)).or_else(internal).cloned()
     }
 
     fn define(&mut self, key: Key, meaning: Meaning) {

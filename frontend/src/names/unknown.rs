@@ -145,13 +145,10 @@ impl Resolver<'_> {
 
     pub(super) fn unknown_operator(&mut self, operator: &Name) {
         let text = &operator.text;
-        let error = if &**text == "@" {
-            Diagnostic::error(operator.span, "the matrix product `@` is not supported yet")
-        } else {
-            Diagnostic::error(operator.span, format!("the operator `{text}` is not defined here")).help(
-                format!("define it first: `let ({text}) = (a, b) -> …`, or with `let rec` if it uses itself"),
-            )
-        };
+        let error = Diagnostic::error(operator.span, format!("the operator `{text}` is not defined here"))
+            .help(format!(
+                "define it first: `let ({text}) = (a, b) -> …`, or with `let rec` if it uses itself"
+            ));
         self.report(error);
     }
 }

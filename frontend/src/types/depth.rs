@@ -2,10 +2,18 @@
 
 use super::{Head, Mismatch, Solved, Solver, Ty};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum DepthRule {
+    Deepest,
+    /// See [`Solver::product`]. It has two operands, and no floor or offsets.
+    Product,
+}
+
 /// `depth(result) = max(floor, depth(operand) + offset, …)`, where a number has depth 0. Offsets
 /// let the equation keep this form when some of the lists around its types are known.
 #[derive(Clone, Debug)]
 pub(super) struct Depth<T = Ty> {
+    pub rule: DepthRule,
     pub result: T,
     pub floor: i32,
     pub operands: Vec<(T, i32)>,
@@ -15,6 +23,7 @@ impl Solver<'_> {
     /// All the types are numeric.
     pub fn deepest(&mut self, result: Ty, operands: &[Ty]) {
         self.add_depth(Depth {
+            rule: DepthRule::Deepest,
             result,
             floor: 0,
             operands: operands.iter().map(|&operand| (operand, 0)).collect(),
@@ -29,14 +38,27 @@ impl Solver<'_> {
     pub(super) fn settle_depths(&mut self) -> Solved {
         while let Some(index) = self.woken.pop() {
             if let Some(depth) = self.depths[index].take() {
-                self.advance(depth)?;
+                match depth.rule {
+                    DepthRule::Deepest => self.advance(depth)?,
+                    DepthRule::Product => self.advance_product(depth)?,
+                }
             }
         }
         Ok(())
     }
 
+    /// Puts the constraint aside until more is known of one of its types.
+    pub(super) fn wait(&mut self, depth: Depth) {
+        for ty in depth.operands.iter().map(|&(operand, _)| operand).chain([depth.result]) {
+            if let Some(class) = self.class_of(ty) {
+                self.classes[class].waiting.push(self.depths.len());
+            }
+        }
+        self.depths.push(Some(depth));
+    }
+
     /// What lies inside all the known lists, and how many of them there are.
-    fn innermost(&self, mut ty: Ty) -> (Ty, i32) {
+    pub fn innermost(&self, mut ty: Ty) -> (Ty, i32) {
         let mut lists = 0;
         while let Some(shape) = self.shape(ty).filter(|shape| shape.head == Head::Sequence) {
             (ty, lists) = (shape.parts[1], lists + 1);
@@ -48,7 +70,7 @@ impl Solver<'_> {
     fn normalise(&self, depth: Depth) -> Option<Depth> {
         let (result, lift) = self.innermost(depth.result);
         let is_sound = |ty| matches!(self.head(ty), None | Some(Head::Number));
-        let mut normal = Depth { result, floor: depth.floor - lift, operands: Vec::new() };
+        let mut normal = Depth { rule: depth.rule, result, floor: depth.floor - lift, operands: Vec::new() };
         for (operand, offset) in depth.operands {
             let (operand, lists) = self.innermost(operand);
             let offset = offset + lists - lift;
@@ -93,12 +115,7 @@ impl Solver<'_> {
             (&[(operand, _)], None) if depth.floor < 0 => (operand, Head::Sequence),
             (_, Some(&(operand, _))) if is_number => (operand, Head::Number),
             _ => {
-                for ty in depth.operands.iter().map(|&(operand, _)| operand).chain([result]) {
-                    if let Some(class) = self.class_of(ty) {
-                        self.classes[class].waiting.push(self.depths.len());
-                    }
-                }
-                self.depths.push(Some(depth));
+                self.wait(depth);
                 return Ok(());
             }
         };

@@ -137,10 +137,22 @@ pub enum Certainty {
     Guarded,
 }
 
+/// Why two lengths must be equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pairing {
+    /// The operands of an element-wise operation.
+    Elements,
+    /// A square matrix's rows and columns.
+    Square,
+    /// The left factor's columns and the right one's rows.
+    Factors,
+    /// A matrix's rows and those of the right side of its equations.
+    RightSide,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum LengthRule {
-    /// The other operand of an element-wise operation.
-    Same(Grade),
+    Same(Grade, Pairing),
     /// An annotation.
     Exactly(u32),
     Index(u32),
@@ -159,7 +171,7 @@ pub(super) struct LengthCheck {
 
 impl LengthCheck {
     pub fn grades(&self) -> impl Iterator<Item = Grade> + use<> {
-        let other = if let LengthRule::Same(other) = self.rule { Some(other) } else { None };
+        let other = if let LengthRule::Same(other, _) = self.rule { Some(other) } else { None };
         [self.length].into_iter().chain(other)
     }
 }
@@ -286,7 +298,7 @@ impl Solver<'_> {
             let LengthCheck { rule, site, origin, .. } = check;
             let length = self.length_of(check.length)?;
             let (other, holds) = match rule {
-                LengthRule::Same(other) => self.length_of(other).map(|other| (other, other == length))?,
+                LengthRule::Same(other, _) => self.length_of(other).map(|other| (other, other == length))?,
                 LengthRule::Exactly(needed) => (needed, needed == length),
                 LengthRule::Index(index) => (index, index < length),
                 LengthRule::SliceBound(bound) => (bound, bound <= length),

@@ -20,6 +20,7 @@ mod dynamic;
 mod flow;
 mod grade;
 mod printed;
+mod product;
 mod scheme;
 mod show;
 mod simplify;
@@ -28,7 +29,7 @@ use std::rc::Rc;
 
 pub use concrete::Concrete;
 pub use demand::{Demand, Tensor};
-pub use grade::{Certainty, Grade, GradeKind, LengthFault, LengthRule, Level, LevelMap};
+pub use grade::{Certainty, Grade, GradeKind, LengthFault, LengthRule, Level, LevelMap, Pairing};
 pub use scheme::Scheme;
 pub use show::Names;
 pub use simplify::Start;
@@ -156,6 +157,8 @@ pub enum Mismatch {
     Depth {
         is_list: bool,
     },
+    /// The factors of `@` are two vectors, or one is deeper than a matrix.
+    Factors,
     Infinite,
     TooLarge,
 }

@@ -122,10 +122,13 @@ impl Solver<'_> {
             let operands =
                 depth.operands.iter().map(|(term, offset)| (copies.ty(self, term), *offset)).collect();
             let result = copies.ty(self, &depth.result);
-            self.add_depth(Depth { result, floor: depth.floor, operands });
+            self.add_depth(Depth { rule: depth.rule, result, floor: depth.floor, operands });
         }
         for check in &scheme.length_checks {
-            let rule = check.other.map_or(check.rule, |other| LengthRule::Same(copies.grade(other)));
+            let rule = match (check.rule, check.other) {
+                (LengthRule::Same(_, pairing), Some(other)) => LengthRule::Same(copies.grade(other), pairing),
+                (rule, _) => rule,
+            };
             self.defer_check(copies.grade(check.length), rule, check.origin);
         }
         Ok(copies.ty(self, &scheme.ty))

@@ -10,7 +10,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::depth::Depth;
+use super::depth::{Depth, DepthRule};
 use super::grade::{GradeNode, NO_LIMIT};
 use super::scheme::{Check, GradeTerm, Scheme, Term, Variable};
 use super::{Birth, Certainty, ClassId, Grade, GradeKind, Head, LevelMap, Shape, Solver, Ty};
@@ -283,6 +283,25 @@ impl Simplifier<'_, '_> {
             }
         }
 
+        // A product cannot be substituted into a maximum, so its shapes get variables of their own.
+        let (products, depths): (Vec<_>, Vec<_>) =
+            depths.into_iter().partition(|depth| depth.rule == DepthRule::Product);
+        let mut written = FxHashSet::default();
+        for Depth { rule, result, floor, operands } in products {
+            let classes = [result, operands[0].0, operands[1].0].map(|ty| self.solver.class_of(ty));
+            if written.insert(classes) {
+                let [result, left, right] = classes.map(|class| {
+                    let Some(class) = class else { return Term::Outer(Ty::INT) };
+                    let hidden = || {
+                        self.scheme.variables.push(Variable::default());
+                        Term::Variable(self.scheme.variables.len() - 1)
+                    };
+                    kept.entry(class).or_insert_with(hidden).clone()
+                });
+                self.scheme.depths.push(Depth { rule, result, floor, operands: vec![(left, 0), (right, 0)] });
+            }
+        }
+
         let mut definitions: FxHashMap<ClassId, Vec<&Depth>> = FxHashMap::default();
         let mut roots = Vec::new();
         for depth in &depths {
@@ -302,7 +321,7 @@ impl Simplifier<'_, '_> {
                 let result = class.map_or(Term::Outer(Ty::INT), |class| kept[&class].clone());
                 let operands =
                     operands.iter().map(|(class, offset)| (kept[class].clone(), *offset)).collect();
-                self.scheme.depths.push(Depth { result, floor, operands });
+                self.scheme.depths.push(Depth { rule: root.rule, result, floor, operands });
             }
         }
     }

@@ -22,6 +22,7 @@ use super::run::Run;
 use super::{shared, waiting};
 use crate::failure::{Outcome, Stop};
 use crate::layout;
+use crate::random;
 
 const TAG_BITS: u32 = 3;
 const TAG: usize = (1 << TAG_BITS) - 1;
@@ -95,7 +96,7 @@ impl Suspension {
     pub fn prepare_task(self, ticket: usize) {
         self.state().store(ticket << TAG_BITS | PENDING, Relaxed);
         if let Some(stream) = self.random_stream() {
-            stream.store(fastrand::u64(..), Relaxed);
+            stream.store(random::draw(), Relaxed);
         }
     }
 
@@ -109,7 +110,7 @@ impl Suspension {
 
     fn exchange_random_streams(self) {
         if let Some(stream) = self.random_stream() {
-            fastrand::seed(stream.swap(fastrand::get_seed(), Relaxed));
+            stream.store(random::switch_stream(stream.load(Relaxed)), Relaxed);
         }
     }
 
