@@ -134,15 +134,23 @@ impl fmt::Debug for Program {
 }
 
 #[derive(Debug)]
-pub struct Programs;
+pub struct Programs {
+    /// In bytes. A C compiler's time grows with it.
+    pub longest: usize,
+}
 
 impl Strategy for Programs {
     type Tree = Shrinker;
     type Value = Program;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
-        let seed = runner.rng().next_u64();
-        Ok(Shrinker { seed, best: Attempt::new(seed, HashMap::new()), trial: None, next: 0, improved: false })
+        loop {
+            let seed = runner.rng().next_u64();
+            let best = Attempt::new(seed, HashMap::new());
+            if best.text.len() <= self.longest {
+                return Ok(Shrinker { seed, best, trial: None, next: 0, improved: false });
+            }
+        }
     }
 }
 

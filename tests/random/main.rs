@@ -1,5 +1,5 @@
 //! Random well-typed programs must compile, have the predicted types, leak nothing, and behave alike on
-//! every backend at every level. `VEC3_RANDOM_PROGRAMS` and `VEC3_RANDOM_SEED` choose a longer or other run.
+//! every backend at every level. `docs/testing.md` says how to choose a longer or other run.
 
 mod choices;
 mod generate;
@@ -8,7 +8,7 @@ mod sandbox;
 mod types;
 mod verdict;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
 
@@ -39,7 +39,9 @@ fn runner(cases: u32, seed: u32) -> TestRunner {
 fn every_backend_agrees() {
     let (programs, seed) = (setting("VEC3_RANDOM_PROGRAMS", PROGRAMS), setting("VEC3_RANDOM_SEED", 0));
     let endings = RefCell::new([0; 3]);
-    let result = runner(programs, seed).run(&Programs, |Program(text)| {
+    let (longest, bytes) = (setting("VEC3_RANDOM_BYTES", u32::MAX) as usize, Cell::new(0));
+    let result = runner(programs, seed).run(&Programs { longest }, |Program(text)| {
+        bytes.set(bytes.get() + text.len());
         endings.borrow_mut()[judge(&text, programs <= PROGRAMS).map_err(TestCaseError::fail)? as usize] += 1;
         Ok(())
     });
@@ -51,6 +53,7 @@ fn every_backend_agrees() {
     let [finished, failed, rejected] = [Ending::Finished, Ending::RunTimeError, Ending::LengthError]
         .map(|end| endings.borrow()[end as usize]);
     println!("{finished} finished, {failed} had a run-time error, {rejected} had a length error");
+    println!("the programs had {} bytes", bytes.get());
     if programs >= PROGRAMS {
         assert!(finished >= programs / 2, "too few programs reach their end to test much");
         assert!(rejected <= programs / 20, "too many programs are rejected");
@@ -59,7 +62,7 @@ fn every_backend_agrees() {
 
 #[test]
 fn a_failure_shrinks_to_a_few_lines() {
-    let result = runner(100, 0).run(&Programs, |Program(text)| {
+    let result = runner(100, 0).run(&Programs { longest: usize::MAX }, |Program(text)| {
         if text.contains("zipWith") { Err(TestCaseError::fail("found")) } else { Ok(()) }
     });
     let Err(TestError::Fail(_, Program(text))) = result else { panic!("no program uses zipWith") };
