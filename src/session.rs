@@ -5,7 +5,7 @@ use std::thread::JoinHandle;
 
 use vec3_frontend::{Compiled, Goal};
 use vec3_ir::low;
-use vec3_runtime::Stop;
+use vec3_runtime::{Keyboard, Stop};
 
 use crate::library::LIBRARY;
 use crate::{Backend, Compiler, Error, Source, Stage, stack};
@@ -44,8 +44,11 @@ type Job = Box<dyn FnOnce(&mut State) + Send>;
 struct State {
     compiler: Compiler,
     front: vec3_frontend::Session,
-    /// The entries whose code and constants a kept value may point into.
+    /// The entries whose code and constants a kept value or a handler may point into.
     loaded: Vec<Loaded>,
+    keyboard: Keyboard,
+    /// The program that calls the handler of the key that was pressed.
+    key_press: Option<Loaded>,
 }
 
 enum Loaded {
@@ -78,9 +81,10 @@ impl Session {
         }
         let (sender, jobs) = mpsc::channel::<Job>();
         let thread = stack::spawn(move || {
-            let mut state =
-                State { compiler, front: vec3_frontend::Session::new(&LIBRARY), loaded: Vec::new() };
+            let (front, keyboard) = (vec3_frontend::Session::new(&LIBRARY), Keyboard::attach());
+            let mut state = State { compiler, front, loaded: Vec::new(), keyboard, key_press: None };
             jobs.into_iter().for_each(|job| job(&mut state));
+            state.keyboard.clear();
         })?;
         Ok(Session { worker: Some((sender, thread)) })
     }
@@ -98,6 +102,15 @@ impl Session {
     /// their types.
     pub fn evaluate(&mut self, entry: Source) -> Result<Outcome, Error> {
         self.ask(move |state| state.run(&entry, true))
+    }
+
+    /// Moves the centre of one of a drawing's shapes by the handler that `on` gave for the key, such as
+    /// `"Left"`. It stays where it is if there is no such handler, or that does not finish.
+    pub fn press(&mut self, drawing: i64, key: &str, centre: &mut [f64; 2]) -> Result<Outcome, Error> {
+        let (key, mut moved) = (key.to_owned(), *centre);
+        let outcome;
+        (outcome, *centre) = self.ask(move |state| (state.press(drawing, &key, &mut moved), moved));
+        outcome
     }
 
     /// The type of the entry's last expression. Nothing runs.
@@ -138,6 +151,7 @@ impl Session {
     /// Forgets every entry.
     pub fn reset(&mut self) {
         self.ask(|state| {
+            state.keyboard.clear();
             state.front = vec3_frontend::Session::new(&LIBRARY);
             state.loaded.clear();
         });
@@ -170,18 +184,39 @@ impl State {
     fn run(&mut self, entry: &Source, echo: bool) -> Result<Outcome, Error> {
         let compiled = self.compile(entry, Goal::Entry { echo })?;
         let loaded = Loaded::new(&self.compiler, &self.compiler.lower(compiled))?;
-        Ok(match loaded.run() {
-            Ok(_) => {
-                if self.front.accept() {
-                    self.loaded.push(loaded);
-                }
-                Outcome::Finished
-            }
+        let outcome = self.execute(&loaded);
+        let has_handlers = self.keyboard.settle(outcome == Outcome::Finished);
+        if outcome == Outcome::Finished && (self.front.accept() || has_handlers) {
+            self.loaded.push(loaded);
+        }
+        Ok(outcome)
+    }
+
+    fn press(&mut self, drawing: i64, key: &str, centre: &mut [f64; 2]) -> Result<Outcome, Error> {
+        if self.key_press.is_none() {
+            let compiled = self.front.compile_library("key press", "primitive.key_handler()()");
+            self.key_press = Some(Loaded::new(&self.compiler, &self.compiler.lower(compiled))?);
+        }
+        let Some(program) = self.key_press.as_ref().filter(|_| self.keyboard.press(drawing, key, *centre))
+        else {
+            return Ok(Outcome::Finished);
+        };
+        let outcome = self.execute(program);
+        self.keyboard.settle(outcome == Outcome::Finished);
+        if outcome == Outcome::Finished {
+            *centre = self.keyboard.centre();
+        }
+        Ok(outcome)
+    }
+
+    fn execute(&self, program: &Loaded) -> Outcome {
+        match program.run() {
+            Ok(_) => Outcome::Finished,
             Err(Stop::Error(error)) => {
                 Outcome::Failed(error.render(self.compiler.colour).trim_end().to_owned())
             }
             Err(Stop::Interrupted) => Outcome::Interrupted,
             Err(Stop::Exit(code)) => Outcome::Exited(code),
-        })
+        }
     }
 }

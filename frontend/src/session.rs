@@ -92,17 +92,32 @@ impl Session {
     pub fn compile(&mut self, main: File, files: &dyn Files, goal: Goal) -> Compiled {
         self.discard();
         let mut compiled = Compiled::default();
-        self.run_steps(main, files, goal, &mut compiled);
+        self.run_steps(|loader, operators| loader.load_main(main, operators), files, goal, &mut compiled);
         compiled.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
         compiled
     }
 
-    fn run_steps(&mut self, main: File, files: &dyn Files, goal: Goal, compiled: &mut Compiled) {
+    /// An entry that is library code, and so may name primitives. It adds nothing to the session.
+    pub fn compile_library(&mut self, name: &'static str, text: &str) -> Compiled {
+        self.discard();
+        let (mut compiled, goal) = (Compiled::default(), Goal::Entry { echo: false });
+        self.run_steps(|loader, _| loader.load_library(name, text), &NoFiles, goal, &mut compiled);
+        self.discard();
+        compiled
+    }
+
+    fn run_steps(
+        &mut self,
+        load: impl FnOnce(&mut Loader, &Operators) -> ModuleId,
+        files: &dyn Files,
+        goal: Goal,
+        compiled: &mut Compiled,
+    ) {
         let Compiled { diagnostics, listing, program: ir } = compiled;
         let has_errors = |diagnostics: &[Diagnostic]| diagnostics.iter().any(Diagnostic::is_error);
 
         let mut loader = Loader::new(self.library, files, &mut self.sources, &mut self.modules);
-        let main = loader.load_main(main, &self.operators);
+        let main = load(&mut loader, &self.operators);
         *diagnostics = loader.diagnostics;
         // A statement that did not parse is missing, and would set off false errors.
         if has_errors(diagnostics) {
@@ -125,7 +140,7 @@ impl Session {
         }
 
         let program = &self.names.program;
-        let mut checker = check::check(program, &self.sources);
+        let mut checker = check::check(program, &self.sources, matches!(goal, Goal::Entry { .. }));
         diagnostics.append(&mut checker.diagnostics);
         if has_errors(diagnostics) {
             return;

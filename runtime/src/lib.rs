@@ -13,6 +13,7 @@ mod failure;
 mod files;
 mod float;
 mod int;
+mod keyboard;
 pub mod layout;
 mod matrix;
 mod output;
@@ -33,6 +34,7 @@ mod world;
 mod write;
 
 pub use failure::{Failure, Frame, Place, RunError, Stop};
+pub use keyboard::Keyboard;
 pub use pictures::{FigureHost, set_figure_host};
 pub use plot_output::{PLOT_MODES, PlotSettings};
 pub use session::{Storage, register_name};

@@ -16,7 +16,7 @@ use crate::{output, plot_output};
 pub type FigureHost = Arc<dyn Fn(Figure) -> Result<(), String> + Send + Sync>;
 
 static HOST: Mutex<Option<FigureHost>> = Mutex::new(None);
-static CANVASES: AtomicI64 = AtomicI64::new(0);
+static DRAWINGS: AtomicI64 = AtomicI64::new(0);
 
 thread_local! {
     static SKETCH: RefCell<Sketch> = RefCell::default();
@@ -95,12 +95,15 @@ pub fn figure_show() -> Outcome<()> {
     }
 }
 
-pub fn canvas_new() -> i64 {
-    CANVASES.fetch_add(1, Ordering::Relaxed) + 1
+/// Makes the figure a drawing, and gives its id.
+pub fn figure_drawing() -> i64 {
+    let id = DRAWINGS.fetch_add(1, Ordering::Relaxed) + 1;
+    SKETCH.with_borrow_mut(|sketch| sketch.drawing(id));
+    id
 }
 
-pub fn canvas_check(id: i64) -> Outcome<()> {
-    if (1..=CANVASES.load(Ordering::Relaxed)).contains(&id) {
+pub fn check_drawing(id: i64) -> Outcome<()> {
+    if (1..=DRAWINGS.load(Ordering::Relaxed)).contains(&id) {
         return Ok(());
     }
     Err(Stop::error(format!("no drawing has the id {id}")).with_help("an id is what `draw` returns"))

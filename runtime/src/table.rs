@@ -6,6 +6,7 @@
 
 use crate::bits::*;
 use crate::calculus::integrate::formula_integral;
+use crate::calculus::opaque::*;
 use crate::calculus::primitives::*;
 use crate::calculus::quadrature::quadrature_step;
 use crate::calculus::trace::*;
@@ -14,6 +15,7 @@ use crate::exact::*;
 use crate::files::*;
 use crate::float::*;
 use crate::int::*;
+use crate::keyboard::*;
 use crate::matrix::*;
 use crate::parse::*;
 use crate::pictures::*;
@@ -44,6 +46,8 @@ pub enum Kind {
     Floats,
     /// An `[int]`: the primitive takes a `&[i64]`, or gives a `Vec<i64>`.
     Ints,
+    /// A closure of type `() -> unit`.
+    Action,
     Writer,
     Site,
 }
@@ -96,6 +100,7 @@ impl Kind {
             Kind::Complex => &[Word::Float, Word::Float],
             Kind::Big | Kind::Rational => &[Word::Borrowed],
             Kind::Text | Kind::Floats | Kind::Ints => &[Word::Borrowed, Word::Int, Word::Int],
+            Kind::Action => &[Word::Int, Word::Borrowed],
             Kind::Writer => &[Word::Owned],
         }
     }
@@ -197,8 +202,6 @@ primitives! {
     BigToRational = Pure big_to_rational(Big) -> Rational;
     BigWrap = Pure big_wrap(Big) -> Int;
     BigXor = Pure big_xor(Big, Big) -> Big;
-    CanvasCheck = Impure canvas_check(Int, Site) -> Unit;
-    CanvasNew = Impure canvas_new() -> Int;
     ComplexAbs = Pure complex_abs(Complex) -> Float;
     ComplexAcos = Pure complex_acos(Complex) -> Complex;
     ComplexAsin = Pure complex_asin(Complex) -> Complex;
@@ -226,6 +229,7 @@ primitives! {
     FigureAxis = Impure figure_axis(Bool, Text, Bool) -> Unit;
     FigureCurve = Impure figure_curve(Floats) -> Unit;
     FigureData = Impure figure_data(Text, Floats, Floats, Site) -> Unit;
+    FigureDrawing = Impure figure_drawing() -> Int;
     FigureGraph = Impure figure_graph(Text, Floats) -> Unit;
     FigureHeat = Impure figure_heat(Ints, Floats, Site) -> Unit;
     FigureHistogram = Impure figure_histogram(Floats, Site) -> Unit;
@@ -236,10 +240,13 @@ primitives! {
     FileRead = Impure file_read(Text, Site) -> Text;
     FileWrite = Impure file_write(Text, Text, Site) -> Unit;
     FloatAcos = Pure float_acos(Float) -> Float;
+    FloatAcosh = Pure float_acosh(Float) -> Float;
     FloatAntiderivative = Pure float_antiderivative(Float, Float, Float) -> Float;
     FloatAsin = Pure float_asin(Float) -> Float;
+    FloatAsinh = Pure float_asinh(Float) -> Float;
     FloatAtan = Pure float_atan(Float) -> Float;
     FloatAtan2 = Pure float_atan2(Float, Float) -> Float;
+    FloatAtanh = Pure float_atanh(Float) -> Float;
     FloatCbrt = Pure float_cbrt(Float) -> Float;
     FloatCos = Pure float_cos(Float) -> Float;
     FloatCosh = Pure float_cosh(Float) -> Float;
@@ -269,6 +276,9 @@ primitives! {
     FloatToBig = Fails float_to_big(Float, Site) -> Big;
     FloatToInt = Fails float_to_int(Float, Site) -> Int;
     FloatToRational = Fails float_to_rational(Float, Site) -> Rational;
+    FloatUnvaried = Fails float_unvaried(Text, Int, Float, Site) -> Float;
+    FloatVaries = Pure float_varies(Float) -> Bool;
+    FloatWatch = Fails float_watch(Text, Float, Site) -> Int;
     IntAnd = Pure int_and(Int, Int) -> Int;
     IntCountOnes = Pure int_count_ones(Int) -> Int;
     IntMultiplyModulo = Pure int_multiply_modulo(Int, Int, Int) -> Int;
@@ -290,6 +300,10 @@ primitives! {
     IntWrappingAdd = Pure int_wrapping_add(Int, Int) -> Int;
     IntWrappingMultiply = Pure int_wrapping_multiply(Int, Int) -> Int;
     IntXor = Pure int_xor(Int, Int) -> Int;
+    KeyCentre = Impure key_centre() -> Complex;
+    KeyHandler = Impure key_handler() -> Action;
+    KeyMove = Impure key_move(Float, Float, Site) -> Unit;
+    KeyRecord = Impure key_record(Int, Text, Action, Site) -> Unit;
     MatrixCholesky = Fails matrix_cholesky(Floats, Int, Bool, Site) -> Floats;
     MatrixDeterminant = Fails matrix_determinant(Floats, Int, Bool, Site) -> Floats;
     MatrixEigenvalues = Fails matrix_eigenvalues(Floats, Int, Bool, Site) -> Floats;
@@ -338,15 +352,21 @@ primitives! {
     TraceAntiderivative = Impure trace_antiderivative(Float, Float, Float) -> Float;
     TraceBegin = Impure trace_begin(Float, Bool, Bool) -> Float;
     TraceDerivative = Impure trace_derivative(Float, Float, Site) -> Float;
+    TraceDeterminant = Impure trace_determinant(Floats, Int, Bool, Site) -> Floats;
     TraceFormula = Impure trace_formula(Float, Float) -> Text;
     TraceFormulaAt = Impure trace_formula_at(Text, Float, Site) -> Float;
     TraceLog = Impure trace_log(Float, Float) -> Float;
-    TraceLose = Impure trace_lose(Float) -> Float;
+    TraceLose = Impure trace_lose(Float, Int) -> Float;
+    TraceMultiply = Impure trace_multiply(Floats, Int, Floats, Int, Bool, Site) -> Floats;
     TraceOperate = Impure trace_operate(Int, Float, Float) -> Float;
     TraceProceed = Impure trace_proceed(Bool) -> Bool;
     TraceRoot = Impure trace_root(Float, Float) -> Float;
     TraceSeries = Impure trace_series(Float, Float, Int, Site) -> Text;
+    TraceSolve = Impure trace_solve(Floats, Floats, Int, Bool, Site) -> Floats;
+    TraceUnvaried = Impure trace_unvaried(Text, Int, Float, Site) -> Float;
     TraceValue = Impure trace_value(Float) -> Float;
+    TraceVaries = Impure trace_varies(Float) -> Bool;
+    TraceWatch = Impure trace_watch(Text, Float, Site) -> Int;
     WriteBig = Pure write_big(Writer, Big) -> Writer;
     WriteChar = Pure write_char(Writer, Char) -> Writer;
     WriteComplex = Pure write_complex(Writer, Complex) -> Writer;

@@ -6,6 +6,7 @@ mod cases;
 mod command;
 mod examples;
 mod formulas;
+mod keys;
 mod library;
 mod manual;
 mod mode;
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         command::trials,
         examples::trials,
         formulas::trials,
+        keys::trials,
         library::trials,
         manual::trials,
         passes::trials,

@@ -14,12 +14,13 @@ const BACKENDS: &[&str] = &["jit", "vm"];
 type Test = fn(&str);
 
 pub fn trials() -> Vec<Trial> {
-    let tests: [(&str, Test); 8] = [
+    let tests: [(&str, Test); 9] = [
         ("results come with their types", results_come_with_their_types),
         ("entries of several lines", entries_of_several_lines),
         ("values are computed once and outlive their entry", values_outlive_their_entry),
         ("an entry that fails changes nothing", a_failed_entry_changes_nothing),
         ("functions of earlier entries are differentiated", calculus_across_entries),
+        ("kept functions take more than ints", kept_functions_take_more_than_ints),
         ("commands", commands),
         ("many entries", many_entries),
         ("Ctrl-C returns to the prompt", interrupt),
@@ -58,12 +59,23 @@ fn results_come_with_their_types(backend: &str) {
 
 fn calculus_across_entries(backend: &str) {
     let input = "let scale = { print(\"once\"); () -> 2.0 }\n\
-                 let fs: [(float) -> float] = { print(\"once\"); [(x: float) -> scale() * x^2, (x: float) -> max(x, 0)^3] }\n\
+                 let fs = { print(\"once\"); [(x: float) -> scale() * x^2, (x: float) -> max(x, 0)^3] }\n\
                  print(findDerivative((x) -> if x > 0 then error(\"stop\") else x, 1))\n\
                  print(fs[0], differentiate(fs[0]), findDerivative(differentiate(fs[1]), 2))\n";
     let Outcome { stdout, stderr, .. } = session_in(&Sandbox::new(), backend, input);
     assert!(stdout.ends_with("\nf(x) = 2*x^2 f(x) = 4*x 12.0\n"), "{stdout}{stderr}");
     assert_eq!((stdout.matches("once").count(), stderr.matches("error: stop").count()), (2, 1));
+}
+
+fn kept_functions_take_more_than_ints(backend: &str) {
+    let input = "let fs = { time(); [(x) -> x^2] }\ndifferentiate(fs[0])\n\
+                 let (gs, at) = { time(); ([(v: [float], z: complex) -> sum(v) * z], (i) -> [1, 2][i]) }\n\
+                 gs[0]([0.5, at(1)], 2i)\n\
+                 let half = { time(); (x) -> x / 2 }; print(half(7))\n";
+    let output = "fs : [(float) -> float; 1] = [f(x) = x^2]\nf(x) = 2*x : (float) -> float\n\
+                  gs : [([float], complex) -> complex; 1] = [<function>]\nat : (int) -> int = <function>\n\
+                  0+5i : complex\nhalf : (int) -> int = <function>\n3\n";
+    assert_session(backend, input, output, &[]);
 }
 
 fn entries_of_several_lines(backend: &str) {

@@ -1,13 +1,29 @@
 //! Statements and definitions: what is generic, and its instances.
 
-use std::mem;
 use std::rc::Rc;
+use std::{mem, slice};
+
+use rustc_hash::FxHashSet;
 
 use super::report::Role;
 use super::{Checker, Entry, Frame, FrameId};
 use crate::diagnostic::Diagnostic;
-use crate::names::tree::{BindingId, Definition, ExprKind, Member, PatternKind, Statement};
+use crate::names::tree::{BindingId, Definition, ExprKind, Member, Pattern, PatternKind, Statement};
 use crate::types::{Certainty, Concrete, GradeKind, Head, Names, Start, Ty};
+
+fn gather_bindings(pattern: &Pattern, bindings: &mut Vec<BindingId>) {
+    let parts: Vec<&Pattern> = match &pattern.kind {
+        PatternKind::Bind(binding) => return bindings.push(*binding),
+        PatternKind::Wildcard | PatternKind::Literal(_) => return,
+        PatternKind::Error(parts) | PatternKind::Constructor(_, parts) | PatternKind::Tuple(parts) => {
+            parts.iter().collect()
+        }
+        PatternKind::Record(fields) => fields.iter().map(|(_, part)| part).collect(),
+        PatternKind::List { items, rest } => items.iter().chain(rest.as_deref()).collect(),
+        PatternKind::Annotated(inner, _) => vec![inner],
+    };
+    parts.into_iter().for_each(|part| gather_bindings(part, bindings));
+}
 
 impl Checker<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) {
@@ -37,6 +53,29 @@ impl Checker<'_> {
                     self.require_irrefutable(pattern);
                 }
                 Statement::Define(definition) => self.definition(definition),
+            }
+        }
+    }
+
+    /// A value that is not generic takes its one type from its uses. Where those are all in a session's
+    /// later entries, the least solution would leave its functions taking only ints.
+    pub(super) fn entry_statements(&mut self, statements: &[Statement]) {
+        let mentioned: FxHashSet<_> = self.program.mentions.iter().collect();
+        for statement in statements {
+            let start = self.solver.start_definition();
+            self.statements(slice::from_ref(statement));
+            let mut bindings = Vec::new();
+            match statement {
+                Statement::Define(definition) => {
+                    bindings.extend(definition.members.iter().map(|each| each.binding))
+                }
+                Statement::Destructure { pattern, .. } => gather_bindings(pattern, &mut bindings),
+                _ => {}
+            }
+            if bindings.iter().all(|each| !mentioned.contains(each) && !self.is_generic(*each)) {
+                for binding in bindings {
+                    self.solver.widen_parameters(self.frames[self.frame].bindings[&binding].ty, start);
+                }
             }
         }
     }

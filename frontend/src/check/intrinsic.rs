@@ -22,6 +22,7 @@ fn type_of_kind(solver: &mut Solver, kind: Kind) -> Option<Ty> {
         Kind::Text => Ty::TEXT,
         Kind::Floats => solver.list(Ty::number(Level::Float), Grade::UNKNOWN_LENGTH),
         Kind::Ints => solver.list(Ty::INT, Grade::UNKNOWN_LENGTH),
+        Kind::Action => solver.function(Vec::new(), Ty::UNIT, Grade::IMPURE),
         Kind::Never | Kind::Writer | Kind::Site => return None,
     })
 }

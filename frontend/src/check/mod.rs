@@ -65,7 +65,7 @@ impl FrameId {
     pub const ROOT: FrameId = FrameId(0);
 }
 
-pub fn check<'a>(program: &'a Program, sources: &'a Sources) -> Checker<'a> {
+pub fn check<'a>(program: &'a Program, sources: &'a Sources, is_entry: bool) -> Checker<'a> {
     let mut solver = Solver::new(&program.data);
     let mut checker = Checker {
         program,
@@ -83,7 +83,11 @@ pub fn check<'a>(program: &'a Program, sources: &'a Sources) -> Checker<'a> {
         checker.bind(binding, ty);
     }
     reached.definitions.into_iter().for_each(|definition| checker.definition(definition));
-    checker.statements(&program.statements);
+    if is_entry {
+        checker.entry_statements(&program.statements);
+    } else {
+        checker.statements(&program.statements);
+    }
     checker.report_length_faults();
     checker
 }

@@ -23,6 +23,7 @@ fn type_of_kind(kind: Kind) -> Concrete {
         Kind::Text => Concrete::Text,
         Kind::Floats => Concrete::list(Concrete::Number(Level::Float), None),
         Kind::Ints => Concrete::list(Concrete::INT, None),
+        Kind::Action => Concrete::Function([Concrete::unit()].into()),
         Kind::Never | Kind::Writer | Kind::Site => Concrete::Never,
     }
 }

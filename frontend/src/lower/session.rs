@@ -14,6 +14,10 @@ use crate::types::Concrete;
 /// How many characters of a result are shown.
 const MAX_SHOWN: Operand = Operand::Int(4_000);
 
+fn holds_function(ty: &Concrete) -> bool {
+    matches!(ty, Concrete::Function(_)) || ty.parts().iter().any(holds_function)
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn recall(&mut self, reached: Reached<'a>) {
         for (binding, kept) in reached.kept {
@@ -61,7 +65,7 @@ impl<'a> Lowerer<'a> {
         let parts = match self.places[&(FrameId::ROOT, binding)].clone() {
             Place::Slot(slot, ty) => {
                 let shown = match ty {
-                    Concrete::Function(_) => Some(self.checker.show_concrete(&ty)),
+                    _ if holds_function(&ty) => Some(self.checker.show_concrete(&ty)),
                     _ => self.checker.show_binding(binding),
                 };
                 let value = Value { operand: self.read_slot(slot), ty };

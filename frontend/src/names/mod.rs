@@ -104,6 +104,7 @@ impl Resolution {
         let scope = mem::take(&mut self.main_scope);
         let mut resolver = self.resolver(input, diagnostics);
         resolver.module.scope = scope;
+        resolver.module.is_library = input.sources.file(input.modules.get(main).file).is_library;
         resolver.program.statements.clear();
         let statements = &input.modules.get(main).statements;
         for statement in statements {

@@ -68,6 +68,7 @@ impl TypeId {
     pub const TEXT: TypeId = TypeId(11);
     pub const FLOATS: TypeId = TypeId(12);
     pub const INTS: TypeId = TypeId(13);
+    pub const ACTION: TypeId = TypeId(14);
 
     /// The type of a runtime function's parameter or result.
     pub fn of_kind(kind: Kind) -> TypeId {
@@ -84,6 +85,7 @@ impl TypeId {
             Kind::Text => Self::TEXT,
             Kind::Floats => Self::FLOATS,
             Kind::Ints => Self::INTS,
+            Kind::Action => Self::ACTION,
             Kind::Writer => Self::WRITER,
             Kind::Site => Self::SITE,
         }
@@ -117,6 +119,7 @@ impl Default for Types {
             Type::List(TypeId::CHAR),
             Type::List(TypeId::FLOAT),
             Type::List(TypeId::INT),
+            Type::Closure { parameters: Vec::new(), result: TypeId::UNIT },
         ] {
             types.intern(ty);
         }

@@ -14,6 +14,8 @@ pub struct Figure {
     pub y: Axis,
     /// A unit is as long on one axis as on the other.
     pub equal_scales: bool,
+    /// The id that `draw` returned for it.
+    pub drawing: Option<i64>,
     /// From back to front.
     pub layers: Vec<Layer>,
 }

@@ -17,5 +17,5 @@ mod view;
 
 pub use colour::Colour;
 pub use figure::{Axis, Figure, Layer, Mark, Outline, Point, Shape};
-pub use sketch::Sketch;
+pub use sketch::{Sketch, check_centre};
 pub use view::typical_span;

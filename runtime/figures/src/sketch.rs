@@ -123,11 +123,13 @@ impl Sketch {
         Ok(())
     }
 
+    pub fn drawing(&mut self, id: i64) {
+        self.figure.drawing = Some(id);
+    }
+
     pub fn shape(&mut self, shape: Shape, colour: Colour) -> Result<(), String> {
         let Shape { centre: [x, y], size: [width, height], .. } = shape;
-        if ![x, y].iter().all(|value| value.abs() <= LARGEST) {
-            return Err(format!("a shape cannot be drawn at x = {x:?}, y = {y:?}"));
-        }
+        check_centre(shape.centre)?;
         if !shape.size.iter().all(|length| (0.0..=LARGEST).contains(length)) {
             return Err(format!("a shape cannot have width {width:?} and height {height:?}"));
         }
@@ -194,6 +196,13 @@ impl Sketch {
         let values: Vec<_> = samples.iter().map(|&[t, x, y]| (t, point_or_gap(x, y)[axis])).collect();
         self.extents[axis].include(interesting(&values).into_iter().flatten());
     }
+}
+
+pub fn check_centre([x, y]: Point) -> Result<(), String> {
+    if x.abs() <= LARGEST && y.abs() <= LARGEST {
+        return Ok(());
+    }
+    Err(format!("a shape cannot be drawn at x = {x:?}, y = {y:?}"))
 }
 
 /// To the six digits that a legend has room for.

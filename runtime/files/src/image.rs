@@ -1,9 +1,9 @@
 //! PNG files as rows of `0xRRGGBB` pixels.
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, ErrorKind};
 
-use png::{ColorType, Decoder, Encoder, Transformations};
+use png::{ColorType, Decoder, DecodingError, Encoder, Transformations};
 
 /// A small file can claim any size, so this bounds what it can make us allocate.
 const MAX_PIXELS: u64 = 1 << 28;
@@ -13,14 +13,32 @@ pub fn read_png(path: &str) -> Result<Vec<i64>, String> {
     decode(path).map_err(|cause| format!("cannot read {path}: {cause}"))
 }
 
-fn decode(path: &str) -> Result<Vec<i64>, Box<dyn std::error::Error>> {
-    let mut decoder = Decoder::new(BufReader::new(File::open(path)?));
+fn explain(fault: DecodingError) -> String {
+    match fault {
+        DecodingError::IoError(cause) if cause.kind() == ErrorKind::UnexpectedEof => "it is cut short".into(),
+        DecodingError::IoError(cause) => cause.to_string(),
+        DecodingError::LimitsExceeded => "its rows or its notes are too large".into(),
+        fault => format!("it is damaged ({})", fault.to_string().trim_end_matches('.')),
+    }
+}
+
+fn decode(path: &str) -> Result<Vec<i64>, String> {
+    let mut file = BufReader::new(File::open(path).map_err(|cause| cause.to_string())?);
+    match file.fill_buf().map_err(|cause| cause.to_string())? {
+        [] => return Err("it is empty".into()),
+        [0x89, b'P', b'N', b'G', ..] => {}
+        _ => return Err("it is not a PNG file".into()),
+    }
+    let mut decoder = Decoder::new(file);
     decoder.set_transformations(Transformations::normalize_to_color8());
-    let mut reader = decoder.read_info()?;
-    let (width, height) = reader.info().size();
-    let size = reader.output_buffer_size().filter(|_| u64::from(width) * u64::from(height) <= MAX_PIXELS);
-    let mut bytes = vec![0; size.ok_or_else(|| format!("{width} by {height} pixels are too many"))?];
-    let frame = reader.next_frame(&mut bytes)?;
+    let (width, height) = decoder.read_header_info().map_err(explain)?.size();
+    let too_large = || format!("{width} by {height} pixels are too many: the most is {MAX_PIXELS}");
+    if u64::from(width) * u64::from(height) > MAX_PIXELS {
+        return Err(too_large());
+    }
+    let mut reader = decoder.read_info().map_err(explain)?;
+    let mut bytes = vec![0; reader.output_buffer_size().ok_or_else(too_large)?];
+    let frame = reader.next_frame(&mut bytes).map_err(explain)?;
     let pixels = bytes[..frame.buffer_size()].chunks(frame.color_type.samples()).map(|pixel| {
         let (colour, opacity) = match *pixel {
             [grey] => ([grey; 3], 255),

@@ -10,6 +10,8 @@ use crate::dialect::{self, Dialect, NO_SEPARATOR};
 use crate::number::{self, Mark, Reading};
 use crate::{read_text, write};
 
+const TOTALS: &[&str] = &["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal"];
+
 /// The words of a [`Table`].
 pub fn read_csv(path: &str) -> Result<Vec<i64>, String> {
     let text = read_text(path)?;
@@ -200,7 +202,23 @@ impl<'a> Table<'a> {
                 return Err(blame(row, &fault));
             }
         }
+        if self.ends_in_total(&values) {
+            return Err(blame(values.len() - 1, "is the total of the rows above, not data: delete that row"));
+        }
         Ok(values)
+    }
+
+    /// Whether the last value is the sum of the others, in a row that calls itself so.
+    fn ends_in_total(&self, values: &[f64]) -> bool {
+        let [above @ .., last] = values else { return false };
+        let is_label = |column: &&[u8]| {
+            let cell = String::from_utf8_lossy(column.rsplit(|&byte| byte == 0).nth(1).unwrap_or_default());
+            TOTALS.contains(&cell.trim().trim_end_matches(':').to_lowercase().as_str())
+        };
+        // The cells may have been rounded after they were added.
+        let is_sum =
+            || (above.iter().filter(|value| !value.is_nan()).sum::<f64>() - last).abs() <= 1e-3 * last.abs();
+        above.len() > 1 && self.columns.iter().any(is_label) && is_sum()
     }
 
     /// Whether the file as a whole has this decimal mark: by its other cells, or else by its separator.

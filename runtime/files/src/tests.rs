@@ -1,7 +1,9 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
-use crate::{Table, read_csv, read_text, replace};
+use png::{BitDepth, ColorType, Encoder};
+
+use crate::{Table, read_csv, read_png, read_text, replace};
 
 fn with_file<T>(bytes: &[u8], read: impl FnOnce(&str) -> T) -> T {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -38,6 +40,7 @@ fn what_is_unclear_is_an_error() {
         (b"a,b\n1,2\n3\n5,6\n", "row 3: it has 1 cell, but the header has 2"),
         (b"a,b\n1,\"x\n2,y\n", "row 2: a quoted cell is not closed"),
         (b"a,b\n1,\"x\n2,\"y\"\n3,z\n", "row 2: a quoted cell is not closed"),
+        (b"x,a\np,1\nq,2\nTotal:,3\n", "row 4, column 2 (\"a\"): \"3\" is the total of the rows above"),
         (b"a,a\n1,2\n", "columns 1 and 2 are both named \"a\""),
         (b"x,y\n1,2\n", "has no column \"a\", only \"x\", \"y\""),
         (b"1,2\n3,4\n", "no header"),
@@ -68,4 +71,43 @@ fn a_file_is_replaced_through_its_link_with_its_permissions() {
     assert_eq!(fs::metadata(&file).unwrap().mode() & 0o777, 0o640);
     assert!(link.is_symlink());
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+}
+
+/// A picture of one row. With no `row`, only the header is there.
+fn png(width: u32, colours: ColorType, depth: BitDepth, row: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = Encoder::new(&mut bytes, width, 1);
+    encoder.set_color(colours);
+    encoder.set_depth(depth);
+    if colours == ColorType::Indexed {
+        encoder.set_palette(&[255, 0, 0, 0, 0, 255][..]);
+        encoder.set_trns(&[0][..]);
+    }
+    let mut writer = encoder.write_header().unwrap();
+    if !row.is_empty() {
+        writer.write_image_data(row).unwrap();
+    }
+    drop(writer);
+    bytes
+}
+
+#[test]
+fn pictures_of_any_depth_are_read_and_bad_ones_explained() {
+    let deep = png(1, ColorType::Rgb, BitDepth::Sixteen, &[255, 255, 128, 0, 1, 0]);
+    assert_eq!(with_file(&deep, read_png), Ok(vec![1, 0xff8001]));
+    let indexed = png(2, ColorType::Indexed, BitDepth::One, &[0b0100_0000]);
+    assert_eq!(with_file(&indexed, read_png), Ok(vec![2, 0xffffff, 0x0000ff]));
+    let mut damaged = deep.clone();
+    damaged[20] ^= 1;
+    let faults: [(&[u8], &str); 5] = [
+        (b"", "it is empty"),
+        (b"\xff\xd8\xff\xe0 JFIF", "not a PNG"),
+        (&deep[..45], "cut short"),
+        (&damaged, "damaged"),
+        (&png(1 << 30, ColorType::Rgb, BitDepth::Eight, &[]), "1073741824 by 1 pixels are too many"),
+    ];
+    for (bytes, words) in faults {
+        let pixels = with_file(bytes, read_png);
+        assert!(pixels.as_ref().is_err_and(|message| message.contains(words)), "{words}: {pixels:?}");
+    }
 }

@@ -74,5 +74,12 @@ fn slope(function: Function, u: &Formula) -> Formula {
         Asin => (one() - u.powi(2)).sqrt().powi(-1),
         Acos => -(one() - u.powi(2)).sqrt().powi(-1),
         Atan => (one() + u.powi(2)).powi(-1),
+        Erf => Formula::integer(2) * (-u.powi(2)).apply(Exp) / Formula::pi().sqrt(),
+        Erfc => -slope(Erf, u),
+        Asinh => (u.powi(2) + one()).sqrt().powi(-1),
+        Acosh => (u.powi(2) - one()).sqrt().powi(-1),
+        Atanh => (one() - u.powi(2)).powi(-1),
+        Expm1 => u.apply(Exp),
+        Log1p => (one() + u).powi(-1),
     }
 }

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::{Formula, Function, Integral, Node, Number};
 use crate::failure::Outcome;
 use crate::float::{float_atan2, float_power, float_remainder};
+use crate::special::{float_gamma, float_hypot, float_ln_gamma, polygamma};
 
 /// A higher whole power is left to `pow`, which rounds once.
 const MAX_MULTIPLIED_POWER: i64 = 16;
@@ -27,6 +28,11 @@ pub enum Operation {
     Negate,
     Sqrt,
     Apply(Function),
+    Hypot,
+    Gamma,
+    LnGamma,
+    /// Of an order and a point. Only derivatives make it, so it is not among [`Operation::ALL`].
+    Polygamma,
 }
 
 impl Operation {
@@ -38,6 +44,8 @@ impl Operation {
             Apply(Abs), Apply(Sign), Apply(Floor), Apply(Ceil), Apply(Round), Apply(Trunc), Apply(CubeRoot),
             Apply(Exp), Apply(Ln), Apply(Log2), Apply(Log10), Apply(Sin), Apply(Cos), Apply(Tan),
             Apply(Sinh), Apply(Cosh), Apply(Tanh), Apply(Asin), Apply(Acos), Apply(Atan),
+            Apply(Erf), Apply(Erfc), Apply(Expm1), Apply(Log1p), Apply(Asinh), Apply(Acosh), Apply(Atanh),
+            Hypot, Gamma, LnGamma,
         ]
     };
 
@@ -60,6 +68,10 @@ impl Operation {
             Operation::Negate => -left,
             Operation::Sqrt => left.sqrt(),
             Operation::Apply(function) => function.at(left),
+            Operation::Hypot => float_hypot(left, right),
+            Operation::Gamma => float_gamma(left),
+            Operation::LnGamma => float_ln_gamma(left),
+            Operation::Polygamma => polygamma(left, right),
         }
     }
 }

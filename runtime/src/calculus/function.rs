@@ -1,6 +1,7 @@
 //! The named functions that a formula can apply.
 
 use crate::float::*;
+use crate::special::*;
 
 /// A square root is a power, and so is not here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,10 +26,17 @@ pub enum Function {
     Asin,
     Acos,
     Atan,
+    Erf,
+    Erfc,
+    Expm1,
+    Log1p,
+    Asinh,
+    Acosh,
+    Atanh,
 }
 
 impl Function {
-    /// Its name in Vec3.
+    /// Its name in the prelude or the `math` module.
     pub fn name(self) -> &'static str {
         match self {
             Function::Abs => "abs",
@@ -51,6 +59,13 @@ impl Function {
             Function::Asin => "asin",
             Function::Acos => "acos",
             Function::Atan => "atan",
+            Function::Erf => "erf",
+            Function::Erfc => "erfc",
+            Function::Expm1 => "expm1",
+            Function::Log1p => "log1p",
+            Function::Asinh => "asinh",
+            Function::Acosh => "acosh",
+            Function::Atanh => "atanh",
         }
     }
 
@@ -76,6 +91,13 @@ impl Function {
             Function::Asin => float_asin(x),
             Function::Acos => float_acos(x),
             Function::Atan => float_atan(x),
+            Function::Erf => float_erf(x),
+            Function::Erfc => float_erfc(x),
+            Function::Expm1 => float_expm1(x),
+            Function::Log1p => float_log1p(x),
+            Function::Asinh => float_asinh(x),
+            Function::Acosh => float_acosh(x),
+            Function::Atanh => float_atanh(x),
         }
     }
 
@@ -91,6 +113,9 @@ impl Function {
 
     pub fn is_odd(self) -> bool {
         use Function::*;
-        matches!(self, Sign | Round | Trunc | CubeRoot | Sin | Tan | Sinh | Tanh | Asin | Atan)
+        matches!(
+            self,
+            Sign | Round | Trunc | CubeRoot | Sin | Tan | Sinh | Tanh | Asin | Atan | Erf | Asinh | Atanh
+        )
     }
 }

@@ -88,7 +88,11 @@ fn application(function: Function, argument: &Formula, x: &str) -> String {
         Log2 => "\\log_{2}".into(),
         Log10 => "\\log_{10}".into(),
         Asin | Acos | Atan => format!("\\arc{}", &function.name()[1..]),
-        Sign | Round | Trunc => format!("\\mathrm{{{}}}", function.name()),
+        Expm1 => return bracketed(&(argument.apply(Exp) - Formula::integer(1)), x),
+        Log1p => return application(Ln, &(argument + Formula::integer(1)), x),
+        Sign | Round | Trunc | Erf | Erfc | Asinh | Acosh | Atanh => {
+            format!("\\mathrm{{{}}}", function.name())
+        }
         Ln | Sin | Cos | Tan | Sinh | Cosh | Tanh => format!("\\{}", function.name()),
     };
     format!("{name}\\left({inner}\\right)")

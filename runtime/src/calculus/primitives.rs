@@ -52,3 +52,18 @@ pub fn float_detach(x: f64) -> f64 {
 pub fn float_antiderivative(value: f64, _x: f64, _slope: f64) -> f64 {
     value
 }
+
+/// False. Traced, it says whether `x` depends on the variable.
+pub fn float_varies(_x: f64) -> bool {
+    false
+}
+
+/// Traced, this and [`float_unvaried`] enclose the call of a function that `method` samples at `x`.
+pub fn float_watch(_method: &[char], _x: f64) -> i64 {
+    0
+}
+
+/// `value` itself. Traced, it fails if the call depended on the variable.
+pub fn float_unvaried(_method: &[char], _watch: i64, value: f64) -> f64 {
+    value
+}

@@ -4,6 +4,8 @@
 //! less. So each function needs only its slope, and no rule divides by a value that may be zero
 //! where the function is smooth.
 
+use std::f64::consts::FRAC_2_SQRT_PI;
+
 use super::Function::*;
 use super::Operation::{self, *};
 
@@ -65,6 +67,49 @@ pub trait Coefficients {
                 let along_y = self.antiderivative(value, u, &by_y);
                 let along_x = self.antiderivative(zero[0].clone(), v, &by_x);
                 return self.series(Subtract, &along_y, &along_x);
+            }
+            Hypot => {
+                let length = self.series(Hypot, a, b);
+                let (by_u, by_v) = (self.quotient(a, &length), self.quotient(b, &length));
+                let value = self.operate(Hypot, &u[0], &v[0]);
+                let along_u = self.antiderivative(value, u, &by_u);
+                let along_v = self.antiderivative(zero[0].clone(), v, &by_v);
+                return self.series(Add, &along_u, &along_v);
+            }
+            Polygamma => {
+                let higher = self.series(Add, u, &one);
+                let (value, slope) =
+                    (self.operate(Polygamma, &u[0], &v[0]), self.series(Polygamma, &higher, b));
+                return self.antiderivative(value, v, &slope);
+            }
+            LnGamma => self.series(Polygamma, &zero, a),
+            Gamma => {
+                let (gamma, rate) = (self.of(Gamma, a), self.series(Polygamma, &zero, a));
+                self.series(Multiply, &gamma, &rate)
+            }
+            Apply(function @ (Erf | Erfc)) => {
+                let square = self.of(Multiply, a);
+                let exponent = self.of(Negate, &square);
+                let bell = self.of(Apply(Exp), &exponent);
+                let scale = self.constant(if function == Erf { FRAC_2_SQRT_PI } else { -FRAC_2_SQRT_PI });
+                self.series(Multiply, &[scale], &bell)
+            }
+            Apply(Asinh) => {
+                let length = self.series(Hypot, a, &one);
+                self.quotient(&one, &length)
+            }
+            Apply(function @ (Acosh | Atanh)) => {
+                let (above, below) = (self.series(Add, a, &one), self.series(Subtract, a, &one));
+                let product = self.series(Multiply, &above, &below);
+                match function {
+                    Acosh => self.reciprocal_power(Sqrt, &product, 1, 1.0),
+                    _ => self.reciprocal_power(Negate, &product, 1, 1.0),
+                }
+            }
+            Apply(Expm1) => self.of(Apply(Exp), a),
+            Apply(Log1p) => {
+                let shifted = self.series(Add, &one, a);
+                self.quotient(&one, &shifted)
             }
             Sqrt => self.reciprocal_power(Sqrt, a, 1, 2.0),
             Apply(Sign | Floor | Ceil | Round | Trunc) => return self.of(operation, &u[..1]),

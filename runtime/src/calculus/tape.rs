@@ -6,6 +6,7 @@
 //! Traces nest on one tape. An inner derivative is computed by operations that are themselves
 //! recorded, so the outer trace sees an ordinary computation and never confuses the two variables.
 
+use super::reads::Reads;
 use super::series::Coefficients;
 use super::{Evaluator, Formula, Operation, Step};
 use crate::failure::Outcome;
@@ -51,6 +52,7 @@ pub struct Tape {
     pub formulas: Vec<Formula>,
     /// Why a derivative taken from this tape would be wrong.
     pub fault: Option<&'static str>,
+    pub reads: Reads,
     derived: Option<Derived>,
 }
 
@@ -73,7 +75,9 @@ impl Source {
 
 impl Tape {
     pub fn value(&self, x: f64) -> f64 {
-        entry_of(x).map_or(x, |entry| self.entries[entry].value)
+        let Some(entry) = entry_of(x) else { return x };
+        self.reads.note(entry);
+        self.entries[entry].value
     }
 
     pub fn record(&mut self, source: Source, value: f64) -> f64 {

@@ -13,6 +13,10 @@ const MAX_DEGREE: i64 = 170;
 const EXACT_WORK: usize = 3_000_000;
 const MAX_WORK: usize = 20_000_000_000;
 
+/// The same for constants with a form, and the largest such form.
+const FORMAL_WORK: usize = 30_000;
+const MAX_CONSTANT_SIZE: usize = 8;
+
 struct Numbers {
     is_exact: bool,
 }
@@ -51,6 +55,27 @@ impl Coefficients for Numbers {
     }
 }
 
+/// Constants that keep their form while it is short, as `sqrt(2)/4` does.
+struct Constants;
+
+impl Coefficients for Constants {
+    type Value = Formula;
+
+    fn constant(&mut self, value: f64) -> Formula {
+        Formula::float(value)
+    }
+
+    fn operate(&mut self, operation: Operation, left: &Formula, right: &Formula) -> Formula {
+        let short =
+            Formula::operate(operation, left, right).filter(|result| result.size() <= MAX_CONSTANT_SIZE);
+        short.unwrap_or_else(|| Formula::number(Number::Float(operation.at(left.at(0.0), right.at(0.0)))))
+    }
+
+    fn is_zero(&self, value: &Formula) -> bool {
+        value.is_zero()
+    }
+}
+
 /// The polynomial of `result`, about the point of the entry `variable`.
 pub fn polynomial(tape: &Tape, variable: usize, result: f64, degree: i64) -> Outcome<Formula> {
     if !(0..=MAX_DEGREE).contains(&degree) {
@@ -60,6 +85,7 @@ pub fn polynomial(tape: &Tape, variable: usize, result: f64, degree: i64) -> Out
     }
     let (point, order) = (tape.entries[variable].value, degree as usize);
     let mut terms = vec![Number::float(tape.value(result))];
+    let mut forms = Vec::new();
     let mut is_smooth = point.is_finite();
     if let Some(last) = entry_of(result).filter(|&last| last >= variable && order > 0) {
         let entries = &tape.entries[variable..=last];
@@ -71,6 +97,13 @@ pub fn polynomial(tape: &Tape, variable: usize, result: f64, degree: i64) -> Out
         }
         let mut numbers = Numbers { is_exact: work <= EXACT_WORK };
         terms = expand(&mut numbers, entries, variable, order, |numbers, x| numbers.number(tape.value(x)));
+        let is_inexact = |term: &Number| matches!(term, Number::Float(_));
+        if work <= FORMAL_WORK
+            && terms.iter().any(is_inexact)
+            && terms.iter().all(|term| term.to_f64().is_finite())
+        {
+            forms = expand(&mut Constants, entries, variable, order, |_, x| Formula::float(tape.value(x)));
+        }
         is_smooth &= !entries.iter().any(|entry| is_at_break(tape, entry));
     }
     if !is_smooth || terms.iter().any(|term| !term.to_f64().is_finite()) {
@@ -80,8 +113,13 @@ pub fn polynomial(tape: &Tape, variable: usize, result: f64, degree: i64) -> Out
     }
     let offset = Formula::variable() - Formula::float(point);
     Ok(Formula::sum(terms.into_iter().zip(0..).map(|(term, power)| {
-        let coefficient =
-            if let Number::Float(value) = term { Formula::float(value) } else { Formula::number(term) };
+        let size = term.to_f64().abs();
+        let agrees = |form: &&Formula| (form.at(0.0) - term.to_f64()).abs() <= 1e-14 * size;
+        let coefficient = match (forms.get(power as usize).filter(agrees), term) {
+            (Some(form), Number::Float(_)) if form.as_number().is_none() => form.clone(),
+            (_, Number::Float(value)) => Formula::float(value),
+            (_, term) => Formula::number(term),
+        };
         coefficient * offset.powi(power)
     })))
 }

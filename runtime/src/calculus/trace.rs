@@ -20,8 +20,8 @@ const MAX_FORMULA_SIZE: usize = 3000;
 const MAX_FORMULA_DEPTH: usize = 100;
 
 #[derive(Default)]
-struct Tracer {
-    tape: Tape,
+pub(super) struct Tracer {
+    pub tape: Tape,
     /// For each trace in progress, outermost first: its variable's entry, and whether it is symbolic.
     traces: Vec<(usize, bool)>,
     symbolic_count: usize,
@@ -33,13 +33,24 @@ struct Tracer {
 
 thread_local!(static TRACER: RefCell<Tracer> = RefCell::default());
 
+pub(super) fn with_tracer<T>(act: impl FnOnce(&mut Tracer) -> T) -> T {
+    TRACER.with_borrow_mut(act)
+}
+
 impl Tracer {
-    fn abandon_if_symbolic(&mut self) {
+    /// Whether all the traces in progress look for formulas.
+    pub fn is_symbolic(&self) -> bool {
+        self.symbolic_count > 0 && self.symbolic_count == self.traces.len()
+    }
+
+    /// Says whether the trace has been abandoned.
+    pub fn abandon_if_symbolic(&mut self) -> bool {
         self.is_abandoned |= self.symbolic_count > 0;
+        self.is_abandoned
     }
 
     /// The plain value of a float. `fault` says what is wrong with losing its dependence.
-    fn inspect(&mut self, x: f64, fault: Option<&'static str>) -> f64 {
+    pub fn inspect(&mut self, x: f64, fault: Option<&'static str>) -> f64 {
         if entry_of(x).is_some() {
             self.abandon_if_symbolic();
             self.tape.fault = self.tape.fault.or(fault.filter(|_| !self.is_abandoned));
@@ -92,7 +103,9 @@ impl Formula {
             Operation::Subtract => left - right,
             Operation::Multiply => left * right,
             Operation::Divide => left / right,
-            Operation::Remainder => return None,
+            // The root of a sum of squares would overflow where `hypot` does not.
+            Operation::Remainder | Operation::Hypot => return None,
+            Operation::Gamma | Operation::LnGamma | Operation::Polygamma => return None,
             Operation::Power => left.pow(right),
             Operation::Atan2 => Formula::atan2(left, right),
             Operation::Negate => -left,
@@ -146,13 +159,6 @@ pub fn trace_value(x: f64) -> f64 {
     TRACER.with_borrow_mut(|tracer| tracer.inspect(x, None))
 }
 
-/// The value of a float for a use that the tape cannot follow.
-pub fn trace_lose(x: f64) -> f64 {
-    const FAULT: &str = "a value that depends on its argument becomes text or an exact fraction, or goes \
-                         to a built-in function that has no rule for derivatives";
-    TRACER.with_borrow_mut(|tracer| tracer.inspect(x, Some(FAULT)))
-}
-
 pub fn trace_log(base: f64, x: f64) -> f64 {
     if entry_of(base).or(entry_of(x)).is_none() {
         return float_log(base, x);
@@ -181,16 +187,12 @@ pub fn trace_root(x: f64, degree: f64) -> f64 {
     })
 }
 
+/// `value` does not depend on the variable.
 pub fn trace_antiderivative(value: f64, x: f64, slope: f64) -> f64 {
-    const FAULT: &str = "it integrates numerically a function that depends on its argument";
-    TRACER.with_borrow_mut(|tracer| {
-        let value = tracer.inspect(value, Some(FAULT));
-        if entry_of(x).is_none() {
-            value
-        } else {
-            tracer.tape.record(Source::Antiderivative(x, slope), value)
-        }
-    })
+    if entry_of(x).is_none() {
+        return value;
+    }
+    TRACER.with_borrow_mut(|tracer| tracer.tape.record(Source::Antiderivative(x, slope), value))
 }
 
 pub fn trace_formula_at(formula: &[char], x: f64) -> Outcome<f64> {
@@ -199,8 +201,7 @@ pub fn trace_formula_at(formula: &[char], x: f64) -> Outcome<f64> {
         return decoded.evaluator().checked_at(x);
     }
     TRACER.with_borrow_mut(|tracer| {
-        if let Some((_, true)) = tracer.traces.last().filter(|_| tracer.traces.len() == tracer.symbolic_count)
-        {
+        if tracer.is_symbolic() {
             tracer.tape.formulas.push(decoded.formula.clone());
             return Ok(tracer.tape.record(Source::Call(tracer.tape.formulas.len() - 1, x), f64::NAN));
         }

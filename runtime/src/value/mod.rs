@@ -3,6 +3,7 @@
 //! Its `unsafe` functions trust compiled code to keep to `docs/memory.md`: a reference points to a
 //! live object, an owned one is given up once, and a list lies within what its buffer holds.
 
+pub mod action;
 mod context;
 pub mod entry;
 pub mod foreign;

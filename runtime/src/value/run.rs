@@ -17,6 +17,7 @@ use super::suspension::{self, Closure, Suspension};
 use super::system::Stack;
 use super::{shared, waiting};
 use crate::failure::{Outcome, Stop};
+use crate::keyboard::Keyboard;
 use crate::{pool, world};
 
 pub struct Run {
@@ -24,6 +25,8 @@ pub struct Run {
     arguments: Arc<[String]>,
     /// Whether the process ends with it, so that its threads need not be stopped.
     owns_process: bool,
+    /// Set in a session.
+    pub keyboard: Option<Keyboard>,
     state: Mutex<State>,
     became_idle: Condvar,
 }
@@ -119,7 +122,14 @@ impl Run {
     /// `entry` was compiled from verified low IR, and can be called until [`Run::main`] returns.
     pub unsafe fn new(entry: Start, arguments: Vec<String>, owns_process: bool) -> Arc<Run> {
         let (state, became_idle) = Default::default();
-        Arc::new(Run { entry, arguments: arguments.into(), owns_process, state, became_idle })
+        Arc::new(Run {
+            entry,
+            arguments: arguments.into(),
+            owns_process,
+            keyboard: Keyboard::attached(),
+            state,
+            became_idle,
+        })
     }
 
     pub fn current() -> Arc<Run> {

@@ -134,6 +134,9 @@ macro_rules! word {
     (Complex) => {
         f64
     };
+    (Action) => {
+        i64
+    };
     ($reference:ident $($further:ident)*) => {
         $crate::value::heap::Object
     };
@@ -152,6 +155,10 @@ macro_rules! wrapper {
     ($row:tt [$($words:tt)*] [$($arguments:tt)*] $writer:tt $site:tt Complex $($rest:ident)*) => {
         $crate::value::wrapper::wrapper!($row [$($words)* re: f64, im: f64,]
             [$($arguments)* $crate::complex::Complex { re, im },] $writer $site $($rest)*);
+    };
+    ($row:tt [$($words:tt)*] [$($arguments:tt)*] $writer:tt $site:tt Action $($rest:ident)*) => {
+        $crate::value::wrapper::wrapper!($row [$($words)* code: i64, environment: $crate::value::heap::Object,]
+            [$($arguments)* $crate::value::action::LentAction::new(code, environment),] $writer $site $($rest)*);
     };
     ($row:tt $words:tt $arguments:tt $writer:tt $site:tt Text $($rest:ident)*) => {
         $crate::value::wrapper::wrapper!($row $words $arguments $writer $site [char] $($rest)*);

@@ -20,6 +20,10 @@ fn form(operation: Operation) -> Form {
         Operation::Remainder => Form::Primitive(Primitive::FloatRemainder),
         Operation::Power => Form::Primitive(Primitive::FloatPower),
         Operation::Atan2 => Form::Primitive(Primitive::FloatAtan2),
+        Operation::Hypot => Form::Primitive(Primitive::FloatHypot),
+        Operation::Gamma => Form::Primitive(Primitive::FloatGamma),
+        Operation::LnGamma => Form::Primitive(Primitive::FloatLnGamma),
+        Operation::Polygamma => unreachable!("no program or formula has it"),
         Operation::Negate => Form::Unary(Unary::FloatNegate),
         Operation::Sqrt => Form::Unary(Unary::FloatSqrt),
         Operation::Apply(function) => Form::Primitive(match function {
@@ -43,6 +47,13 @@ fn form(operation: Operation) -> Form {
             Function::Asin => Primitive::FloatAsin,
             Function::Acos => Primitive::FloatAcos,
             Function::Atan => Primitive::FloatAtan,
+            Function::Erf => Primitive::FloatErf,
+            Function::Erfc => Primitive::FloatErfc,
+            Function::Expm1 => Primitive::FloatExpm1,
+            Function::Log1p => Primitive::FloatLog1p,
+            Function::Asinh => Primitive::FloatAsinh,
+            Function::Acosh => Primitive::FloatAcosh,
+            Function::Atanh => Primitive::FloatAtanh,
         }),
     }
 }

@@ -19,6 +19,20 @@ use crate::passes::edit;
 const HARMLESS: Operand = Operand::Bool(true);
 const HARMFUL: Operand = Operand::Bool(false);
 
+/// The primitives that a twin replaces by others of the same signature.
+const RULES: &[(Primitive, Primitive)] = &[
+    (Primitive::FloatAntiderivative, Primitive::TraceAntiderivative),
+    (Primitive::FloatLog, Primitive::TraceLog),
+    (Primitive::FloatRoot, Primitive::TraceRoot),
+    (Primitive::FloatUnvaried, Primitive::TraceUnvaried),
+    (Primitive::FloatVaries, Primitive::TraceVaries),
+    (Primitive::FloatWatch, Primitive::TraceWatch),
+    (Primitive::FormulaAt, Primitive::TraceFormulaAt),
+    (Primitive::MatrixDeterminant, Primitive::TraceDeterminant),
+    (Primitive::MatrixMultiply, Primitive::TraceMultiply),
+    (Primitive::MatrixSolve, Primitive::TraceSolve),
+];
+
 pub fn make(program: &mut Program, twins: &mut Twins, original: FuncId) -> Function {
     let mut function = program.functions[original].clone();
     for variable in function.variables.values_mut() {
@@ -135,8 +149,10 @@ impl Rewriter<'_> {
     fn rewrite(&mut self, body: Body) -> Exit {
         for Statement { result, op } in body.statements {
             let op = self.op(op, self.function.variables[result].ty);
-            let may_abandon = matches!(op, Op::Call(_) | Op::Trace(..))
-                || matches!(op, Op::Primitive(Primitive::TraceFormulaAt | Primitive::TraceAntiderivative, _));
+            let may_abandon = match op {
+                Op::Primitive(primitive, _) => RULES.iter().any(|&(_, rule)| rule == primitive),
+                _ => matches!(op, Op::Call(_) | Op::Trace(..)),
+            };
             self.statements.push(Statement { result, op });
             if may_abandon {
                 self.guard(HARMLESS);
@@ -160,7 +176,7 @@ impl Rewriter<'_> {
             Op::Binary(op @ Binary::Compare(_), left, right)
                 if self.function.type_of(left) == TypeId::FLOAT =>
             {
-                let [left, right] = [left, right].map(|side| self.plain(Primitive::TraceValue, side));
+                let [left, right] = [left, right].map(|side| self.plain(None, side));
                 self.guard(HARMLESS);
                 Op::Binary(op, left, right)
             }
@@ -251,19 +267,16 @@ impl Rewriter<'_> {
 
     /// A primitive with no rule of its own gets plain values, and the runtime notes what was lost.
     fn runtime_call(&mut self, primitive: Primitive, mut operands: Vec<Operand>) -> Op {
-        use Primitive::*;
-        let reader = match primitive {
-            FloatAntiderivative => return Op::Primitive(TraceAntiderivative, operands),
-            FloatLog => return Op::Primitive(TraceLog, operands),
-            FloatRoot => return Op::Primitive(TraceRoot, operands),
-            FormulaAt => return Op::Primitive(TraceFormulaAt, operands),
-            FloatDetach | FloatToInt | FloatToBig => TraceValue,
-            _ => TraceLose,
-        };
+        if let Some(&(_, rule)) = RULES.iter().find(|&&(plain, _)| plain == primitive) {
+            return Op::Primitive(rule, operands);
+        }
+        let is_steady =
+            matches!(primitive, Primitive::FloatDetach | Primitive::FloatToInt | Primitive::FloatToBig);
+        let lost_to = (!is_steady).then_some(primitive);
         let signature = primitive.signature();
         let count = self.statements.len();
         for operand in &mut operands {
-            *operand = self.plain(reader, *operand);
+            *operand = self.plain(lost_to, *operand);
         }
         if signature.effect == Effect::Impure || signature.result == Kind::Never {
             self.guard(HARMFUL);
@@ -273,16 +286,19 @@ impl Rewriter<'_> {
         Op::Primitive(primitive, operands)
     }
 
-    /// The operand with each float in it passed through `reader`.
-    fn plain(&mut self, reader: Primitive, operand: Operand) -> Operand {
+    /// The operand with the plain value of each float in it. `lost_to` is a use that changes with those.
+    fn plain(&mut self, lost_to: Option<Primitive>, operand: Operand) -> Operand {
         let Operand::Var(variable) = operand else { return operand };
         let ty = self.function.variables[variable].ty;
         match self.types[ty] {
-            Type::Float => self.primitive(reader, vec![operand]),
+            Type::Float => match lost_to {
+                Some(user) => self.primitive(Primitive::TraceLose, vec![operand, Operand::Int(user as i64)]),
+                None => self.primitive(Primitive::TraceValue, vec![operand]),
+            },
             Type::Tuple(_) if ty == TypeId::COMPLEX => {
                 let parts = [0, 1].map(|part| {
                     let part = self.push(TypeId::FLOAT, Op::Item(operand, part));
-                    self.plain(reader, part)
+                    self.plain(lost_to, part)
                 });
                 self.push(ty, Op::Tuple(parts.to_vec()))
             }
@@ -292,7 +308,7 @@ impl Rewriter<'_> {
                     (edit::new_variable(self.function, TypeId::INT), self.function.labels.push(()));
                 let body = self.nested(|this| {
                     let item = this.push(element, Op::Element { list: operand, index: Operand::Var(index) });
-                    Exit::Break(label, this.plain(reader, item))
+                    Exit::Break(label, this.plain(lost_to, item))
                 });
                 self.push(ty, Op::Tabulate { count, index, block: Block { label, body } })
             }

@@ -29,8 +29,10 @@ pub fn by_parts(search: &mut Search, f: &Formula) -> Option<Formula> {
 /// Whether it is a power of a function whose derivative is simpler.
 fn is_inverse_function(factor: &Formula) -> bool {
     let (base, exponent) = factor.base_and_exponent();
-    matches!(base.node(), Node::Apply(Ln | Asin | Acos | Atan, _))
-        && exponent.as_integer().is_some_and(|k| k > 0)
+    matches!(
+        base.node(),
+        Node::Apply(Ln | Asin | Acos | Atan | Erf | Erfc | Log1p | Asinh | Acosh | Atanh, _)
+    ) && exponent.as_integer().is_some_and(|k| k > 0)
 }
 
 fn is_transcendental(factor: &Formula) -> bool {

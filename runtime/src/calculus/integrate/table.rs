@@ -26,6 +26,7 @@ fn function(f: &Formula) -> Option<Formula> {
     let a = slope(u)?;
     let found = match (function, exponent.as_integer()?) {
         (Exp, 1) => base.clone(),
+        (Expm1, 1) => &base - u,
         (Abs, 1) => u * &base / n(2),
         (Sign, 1) => u.apply(Abs),
         (CubeRoot, k) if k > -3 => base.powi(k + 3) * Formula::ratio(3, k + 3),

@@ -4,7 +4,7 @@
 //! out. Powers and logarithms make such a series nearly geometric: it converges only if the terms
 //! shrink, and Wynn's epsilon algorithm finds its limit long before floats run out of digits.
 
-use super::{Area, Halt, RELATIVE_ERROR, Sampler, panels};
+use super::{Area, Halt, RELATIVE_ERROR, Source, panels};
 
 const MAX_SHELLS: usize = 60;
 const MIN_SHELLS: usize = 5;
@@ -18,7 +18,7 @@ const NEAREST: f64 = 1e-10;
 const SLOWEST_DECAY: f64 = 0.9995;
 
 /// The integral between `origin + reach` and `end`, which is `origin` or else infinite.
-pub fn approach(sample: &mut Sampler, end: f64, origin: f64, reach: f64) -> Result<Area, Halt> {
+pub fn approach(source: &mut Source, end: f64, origin: f64, reach: f64) -> Result<Area, Halt> {
     let growth: f64 = if end.is_infinite() { 2.0 } else { 0.5 };
     let edge = |k: usize| origin + reach * growth.powi(k as i32);
     let mut shells: Vec<Area> = Vec::new();
@@ -30,7 +30,7 @@ pub fn approach(sample: &mut Sampler, end: f64, origin: f64, reach: f64) -> Resu
             break;
         }
         let is_spent = shells.last().is_some_and(|last| last.mass < 1e-14 * total.mass);
-        match shell(sample, edge(k), edge(k + 1), total.mass) {
+        match shell(source, edge(k), edge(k + 1), total.mass) {
             Ok(area) => {
                 total = total + area;
                 shells.push(area);
@@ -42,6 +42,8 @@ pub fn approach(sample: &mut Sampler, end: f64, origin: f64, reach: f64) -> Resu
             }
             // Where the terms have vanished, a quotient may overflow or underflow on both sides.
             Err(Halt::Divergent(_) | Halt::Singular { .. }) if is_spent && end.is_finite() => break,
+            // So it may far out, long after a power's tail has ceased to matter, as in Planck's law.
+            Err(Halt::Divergent(_) | Halt::Singular { .. }) if has_dwindled(&shells, total.mass) => break,
             Err(Halt::Undefined(_)) if is_spent => break,
             Err(Halt::Singular { value, .. }) if is_spent && value.is_nan() => break,
             Err(Halt::Divergent(_)) => return Err(Halt::Divergent(end)),
@@ -70,19 +72,32 @@ pub fn approach(sample: &mut Sampler, end: f64, origin: f64, reach: f64) -> Resu
     let sums = &mut sums[first..];
     for (k, sum) in sums.iter_mut().enumerate() {
         let (from, to) = (edge(first + k), edge(first + k + 1));
-        let mut faded = |points: Vec<f64>| {
-            let values = sample(points.clone())?;
-            Ok(points.iter().zip(values).map(|(x, y)| y * fade_in((x - from) / (to - from))).collect())
-        };
-        *sum -= panels::integrate(&mut faded, from.min(to), from.max(to), total.mass, 4 * MAX_PANELS)?.value;
+        let faded = source.part(|source| {
+            let sample = |points: Vec<f64>| {
+                let values = source.sample(points.clone())?;
+                Ok(points.iter().zip(values).map(|(x, y)| y * fade_in((x - from) / (to - from))).collect())
+            };
+            panels::integrate(sample, from.min(to), from.max(to), total.mass, 4 * MAX_PANELS, &[])
+        });
+        *sum -= faded?.value;
     }
     let step = |back: usize| (sums[sums.len() - back] - sums[sums.len() - back - 1]).abs();
     let is_settling = step(1) <= (SLOWEST_DECAY * step(2)).max(total.tolerance());
     is_settling.then(|| extrapolate(sums, total)).flatten().ok_or(Halt::Rough(end))
 }
 
-fn shell(sample: &mut Sampler, from: f64, to: f64, other_mass: f64) -> Result<Area, Halt> {
-    panels::integrate(sample, from.min(to), from.max(to), other_mass, MAX_PANELS)
+fn shell(source: &mut Source, from: f64, to: f64, other_mass: f64) -> Result<Area, Halt> {
+    let (low, high) = (from.min(to), from.max(to));
+    source.part(|source| {
+        panels::integrate(|points| source.sample(points), low, high, other_mass, MAX_PANELS, &[])
+    })
+}
+
+/// Whether the last terms are negligible, and more of them than an exponential has before it underflows.
+fn has_dwindled(shells: &[Area], mass: f64) -> bool {
+    shells
+        .last_chunk::<8>()
+        .is_some_and(|last| last.iter().all(|shell| 0.0 < shell.mass && shell.mass < 1e-14 * mass))
 }
 
 /// Whether the function is on its way to overflow.

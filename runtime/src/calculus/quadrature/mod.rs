@@ -6,11 +6,13 @@
 
 mod limit;
 mod panels;
+mod source;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Add;
 
+use self::source::Source;
 use super::{Evaluator, Step};
 use crate::failure::{Outcome, Stop};
 
@@ -25,9 +27,6 @@ const MAX_SINGULAR_POINTS: usize = 40;
 
 /// How many values all the replays for one integral may read together.
 const MAX_REPLAYED: usize = 400_000_000;
-
-/// Gives the function's values at some points.
-type Sampler<'a> = dyn FnMut(Vec<f64>) -> Result<Vec<f64>, Halt> + 'a;
 
 enum Halt {
     /// The values at these points are not known yet.
@@ -86,42 +85,32 @@ pub fn quadrature(integrand: &Evaluator, a: f64, b: f64) -> Outcome<f64> {
 }
 
 /// Gives up after so many values of the integrand.
-pub(super) fn quadrature_within(
-    integrand: &Evaluator,
-    a: f64,
-    b: f64,
-    mut samples_left: usize,
-) -> Outcome<f64> {
-    let mut sample = |points: Vec<f64>| {
-        samples_left = samples_left.checked_sub(points.len()).ok_or(Halt::Exhausted)?;
-        points.into_iter().map(|x| integrand.checked_at(x).map_err(Halt::Failed)).collect()
-    };
-    integral(&mut sample, a, b).map_err(|halt| explain(halt, a, b))
+pub(super) fn quadrature_within(integrand: &Evaluator, a: f64, b: f64, samples_left: usize) -> Outcome<f64> {
+    integral(&mut Source::Formula { integrand, samples_left }, a, b).map_err(|halt| explain(halt, a, b))
 }
 
-/// The points at which the integral from `a` to `b` needs the function next, given its `values` at all
-/// the points asked for so far. Once it needs none, the list holds the integral alone.
-///
-/// The runtime cannot call compiled code, so each call replays the search up to where values run out.
-pub fn quadrature_step(a: f64, b: f64, values: &[f64]) -> Outcome<Vec<f64>> {
-    let (mut read, mut replayed) = (0, 0);
-    let mut sample = |points: Vec<f64>| {
-        let start = read;
-        read += points.len();
-        replayed += read;
-        if read > MAX_SAMPLES || replayed > MAX_REPLAYED {
-            return Err(Halt::Exhausted);
+/// One step of the integral from `a` to `b` of a compiled function. It gives the integral alone, or else
+/// a transcript, which starts with its own length, and then the points at which it needs the function.
+/// The next step takes that transcript with those values, and the first an empty one.
+pub fn quadrature_step(a: f64, b: f64, transcript: &[f64]) -> Outcome<Vec<f64>> {
+    let (&[_, sampled, replayed], unread) = transcript.split_first_chunk().unwrap_or((&[0.0; 3], &[]));
+    let mut source = Source::Transcript { unread, next: vec![0.0; 3] };
+    match (integral(&mut source, a, b), source) {
+        (Ok(value), _) => Ok(vec![value]),
+        (Err(Halt::Wanted(points)), Source::Transcript { mut next, .. }) => {
+            let counts = [next.len(), sampled as usize + points.len(), replayed as usize + unread.len()];
+            if counts[1] > MAX_SAMPLES || counts[2] > MAX_REPLAYED {
+                return Err(explain(Halt::Exhausted, a, b));
+            }
+            next[..3].copy_from_slice(&counts.map(|count| count as f64));
+            next.extend(points);
+            Ok(next)
         }
-        values.get(start..read).map(<[f64]>::to_vec).ok_or(Halt::Wanted(points))
-    };
-    match integral(&mut sample, a, b) {
-        Ok(value) => Ok(vec![value]),
-        Err(Halt::Wanted(points)) => Ok(points),
-        Err(halt) => Err(explain(halt, a, b)),
+        (Err(halt), _) => Err(explain(halt, a, b)),
     }
 }
 
-fn integral(sample: &mut Sampler, a: f64, b: f64) -> Result<f64, Halt> {
+fn integral(source: &mut Source, a: f64, b: f64) -> Result<f64, Halt> {
     if a.is_nan() || b.is_nan() {
         return Err(Halt::Failed(Stop::error("a limit of this integral is NaN")));
     }
@@ -134,7 +123,8 @@ fn integral(sample: &mut Sampler, a: f64, b: f64) -> Result<f64, Halt> {
     let mut singular = vec![f64::NEG_INFINITY, f64::INFINITY];
     let mut total = Area::default();
     while let Some((low, high)) = pending.pop() {
-        match piece(sample, low, high, [low, high].map(|end| singular.contains(&end))) {
+        let is_singular = [low, high].map(|end| singular.contains(&end));
+        match source.part(|source| piece(source, low, high, is_singular)) {
             Ok(area) => total = total + area,
             Err(Halt::Singular { at, value }) => {
                 let at = [low, high].into_iter().find(|&end| panels::are_close(end, at)).unwrap_or(at);
@@ -156,7 +146,7 @@ fn integral(sample: &mut Sampler, a: f64, b: f64) -> Result<f64, Halt> {
 }
 
 /// The integral over an interval that does not cross 0.
-fn piece(sample: &mut Sampler, low: f64, high: f64, is_singular: [bool; 2]) -> Result<Area, Halt> {
+fn piece(source: &mut Source, low: f64, high: f64, is_singular: [bool; 2]) -> Result<Area, Halt> {
     let mut inner = [low, high];
     let mut total = Area::default();
     for (side, end, other, inward) in [(0, low, high, 1.0), (1, high, low, -1.0)] {
@@ -171,9 +161,18 @@ fn piece(sample: &mut Sampler, low: f64, high: f64, is_singular: [bool; 2]) -> R
             (end, inward * room.log2().floor().exp2())
         };
         inner[side] = origin + reach;
-        total = total + limit::approach(sample, end, origin, reach)?;
+        total = total + source.part(|source| limit::approach(source, end, origin, reach))?;
     }
-    Ok(total + panels::integrate(sample, inner[0], inner[1], total.mass, MAX_PANELS)?)
+    let probes = panels::probe(source, inner[0], inner[1])?;
+    Ok(total
+        + panels::integrate(
+            |points| source.sample(points),
+            inner[0],
+            inner[1],
+            total.mass,
+            MAX_PANELS,
+            &probes,
+        )?)
 }
 
 fn explain(halt: Halt, a: f64, b: f64) -> Stop {

@@ -6,7 +6,7 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use super::{Area, Halt, Sampler};
+use super::{Area, Halt, Source};
 
 const DEGREE: usize = 32;
 const POINTS: usize = DEGREE + 1;
@@ -16,6 +16,10 @@ const MARGIN: f64 = 0.01;
 
 /// A panel that ends at 0 is not divided below this part of the interval.
 const NARROWEST_AT_ZERO: f64 = 1e-40;
+
+/// Each probe is this many times nearer to an end of the interval than the last.
+const PROBE_RATIO: f64 = 4.0;
+const MAX_PROBES: i32 = 50;
 
 /// On the interval from 0 to 1.
 struct Rule {
@@ -55,11 +59,12 @@ fn node(low: f64, high: f64, index: usize) -> f64 {
 }
 
 impl Panel {
-    fn new(low: f64, high: f64, values: &[f64]) -> Panel {
+    fn new(low: f64, high: f64, values: &[f64], probes: &[Probe]) -> Panel {
         let width = high - low;
         let dot = |row: &[f64; POINTS]| row.iter().zip(values).map(|(w, y)| w * y).sum::<f64>();
         let mass = width * RULE.weights.iter().zip(values).map(|(w, y)| w * y.abs()).sum::<f64>();
         let error = width * RULE.last_terms.iter().map(|row| dot(row).abs()).sum::<f64>() / 4.0;
+        let error = error + hidden_area(probes, low, high, values, mass);
         let top = (0..POINTS).fold(0, |top, j| if values[j].abs() > values[top].abs() { j } else { top });
         let variation: f64 = values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
         let noise = f64::EPSILON * (4.0 * mass + low.abs().max(high.abs()) * variation / 2.0);
@@ -71,6 +76,40 @@ impl Panel {
     }
 }
 
+/// A value very near an end of the interval. A function whose scale is far below the interval's, as
+/// `x * exp(-x)` is from 0 to 1e9, may show at no node.
+pub struct Probe {
+    at: f64,
+    distance: f64,
+    value: f64,
+}
+
+pub fn probe(source: &mut Source, low: f64, high: f64) -> Result<Vec<Probe>, Halt> {
+    let toward = |(end, inward): (f64, f64)| {
+        let distances = (5..MAX_PROBES).map(move |k| (high / 2.0 - low / 2.0) / PROBE_RATIO.powi(k));
+        distances
+            .map(move |distance| (end + inward * distance, distance))
+            .take_while(move |&(at, _)| !are_close(at, end))
+    };
+    let places: Vec<_> = [(low, 1.0), (high, -1.0)].into_iter().flat_map(toward).collect();
+    let values = source.sample(places.iter().map(|place| place.0).collect())?;
+    let probes = places.into_iter().zip(values).map(|((at, distance), value)| Probe { at, distance, value });
+    Ok(probes.filter(|probe| probe.value.is_finite()).collect())
+}
+
+/// The area that the probes show and the panel's nodes do not.
+fn hidden_area(probes: &[Probe], low: f64, high: f64, values: &[f64], mass: f64) -> f64 {
+    let middle = values[DEGREE / 2];
+    let within = probes.iter().filter(|probe| low < probe.at && probe.at < high);
+    let areas = within.filter_map(|probe| {
+        let reach = 2.0 * values.iter().fold(0.0, |most: f64, value| most.max((value - middle).abs()));
+        let area = ((probe.value - middle).abs() - reach) * probe.distance.min(high - low);
+        // Anything less may be digits that cancel near the end, as those of `(1 - cos(x)) / x^2` do.
+        (probe.value.abs() > 4.0 * (middle.abs() + reach) || area > 1e-6 * mass).then_some(area)
+    });
+    areas.fold(0.0, f64::max)
+}
+
 /// Whether only a few thousand floats lie between them.
 pub fn are_close(x: f64, y: f64) -> bool {
     (x - y).abs() <= 1e-12 * x.abs().min(y.abs())
@@ -79,11 +118,12 @@ pub fn are_close(x: f64, y: f64) -> bool {
 /// The integral between finite limits. `other_mass` is that of the rest of a larger integral, beside
 /// which a small part needs fewer digits.
 pub fn integrate(
-    sample: &mut Sampler,
+    mut sample: impl FnMut(Vec<f64>) -> Result<Vec<f64>, Halt>,
     low: f64,
     high: f64,
     other_mass: f64,
     max_panels: usize,
+    probes: &[Probe],
 ) -> Result<Area, Halt> {
     let narrowest = NARROWEST_AT_ZERO * (high - low).min(1.0);
     let is_at_zero =
@@ -95,7 +135,7 @@ pub fn integrate(
         let values = sample(points.collect())?;
         for (&(low, high), values) in fresh.iter().zip(values.chunks(POINTS)) {
             check_finite(low, high, values)?;
-            panels.push(Panel::new(low, high, values));
+            panels.push(Panel::new(low, high, values, probes));
         }
         let total = panels.iter().fold(Area::default(), |total, panel| total + panel.area);
         let tolerance = total.tolerance().max(super::CANCELLED_ERROR * other_mass);

@@ -8,11 +8,15 @@ type Integrand = fn(f64) -> f64;
 
 /// Drives the search as the library does.
 fn find(f: Integrand, a: f64, b: f64) -> Result<f64, String> {
-    let mut values = Vec::new();
+    let mut transcript = Vec::new();
     loop {
-        match quadrature_step(a, b, &values).map_err(|stop| format!("{stop:?}"))?[..] {
+        transcript = quadrature_step(a, b, &transcript).map_err(|stop| format!("{stop:?}"))?;
+        match transcript[..] {
             [integral] => return Ok(integral),
-            ref points => values.extend(points.iter().map(|&x| f(x))),
+            _ => {
+                let length = transcript[0] as usize;
+                transcript[length..].iter_mut().for_each(|x| *x = f(*x));
+            }
         }
     }
 }
@@ -39,11 +43,18 @@ fn hard_integrals_have_ten_digits() {
         (|x| x.tan().sqrt(), 0.0, FRAC_PI_2, PI / SQRT_2),
         (|x| x.sin().ln(), 0.0, PI, -PI * 2f64.ln()),
         (|x| (1.0 - x.cos()) / (x * x), 0.0, 1.0, 0.486_385_376_235_322_7),
+        (|x| if x == 0.0 { 0.5 } else { (1.0 - x.cos()) / (x * x) }, 0.0, 1.0, 0.486_385_376_235_322_7),
+        (|x| 1.0 + x * (-x).exp(), 0.0, 1e6, 1e6 + 1.0),
         (|x| 1.0 / x, 1e-30, 1.0, 30.0 * 10f64.ln()),
         (|x| 1.0 / (x * x + 1e-12), -1.0, 1.0, 2e6 * 1e6f64.atan()),
         (|x| (-x * x).exp(), -INF, INF, PI.sqrt()),
         (|x| (-x * x).exp(), -1e6, 1e6, PI.sqrt()),
         (|x| (-(x - 100.0).powi(2)).exp(), -INF, INF, PI.sqrt()),
+        (|x| x * (-x).exp(), 0.0, 1e9, 1.0),
+        (|x| 1e-9 + x * x * (-x * x).exp(), -1e5, 1e5, 2e-4 + PI.sqrt() / 2.0),
+        (|x| x * x * (-x / 5e-11).exp(), 0.0, INF, 2.5e-31),
+        (|x| (5.0 - x) * (x - 5.0).exp(), -1e9, 5.0, 1.0),
+        (|x| x.powi(-5) / ((1e-6 / x).exp() - 1.0), 0.0, INF, 1e24 * PI.powi(4) / 15.0),
         (|x| (-x / 1e9).exp(), 0.0, INF, 1e9),
         (|x| (-x).exp() / x.sqrt(), 0.0, INF, PI.sqrt()),
         (|x| x.powf(-1.1), 1.0, INF, 10.0),
@@ -67,6 +78,7 @@ fn hard_integrals_have_ten_digits() {
 fn an_integral_without_a_value_is_an_error() {
     let cases: &[(Integrand, f64, f64, &str)] = &[
         (|x| 1.0 / x, -1.0, 1.0, "diverges at 0"),
+        (|x| (-x / 10.0).exp() + (x - 3000.0).exp(), 0.0, INF, "diverges at INF"),
         (|x| 1.0 / (x * x), -1.0, 2.0, "diverges at 0"),
         (|x| 1.0 / (x - 0.3), 0.0, 1.0, "diverges at 0.3"),
         (|x| 1.0 / (x * x - 2.0), 0.0, INF, "diverges at 1.414"),
