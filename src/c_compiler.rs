@@ -1,92 +1,171 @@
 //! Drives the system's C compiler, which compiles C and links the embedded runtime.
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::{env, fs, io};
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
 
-use crate::Error;
+use target_lexicon::{Architecture, Triple};
+use vec3_runtime::INTERFACE_SYMBOLS;
+
 use crate::process::Scratch;
+use crate::tool::Tool;
+use crate::{Error, target};
 
-const RUNTIME: &[u8] = include_bytes!(env!("VEC3_RUNTIME_ARCHIVE"));
+pub static RUNTIME: &[u8] = include_bytes!(env!("VEC3_RUNTIME_ARCHIVE"));
 
-const LINK_FLAGS: &[&str] = if cfg!(target_os = "macos") {
+const IS_APPLE: bool = cfg!(target_os = "macos");
+
+/// What follows the runtime in a link. Rust's library mentions an unwinder, which would otherwise
+/// make the result need `libgcc_s`.
+pub const LINK_FLAGS: &[&str] = if IS_APPLE {
     &["-Wl,-dead_strip"]
 } else {
-    &["-Wl,--gc-sections", "-Wl,--strip-debug", "-Wl,--as-needed", "-lm", "-lpthread", "-ldl"]
+    &["-Wl,--gc-sections", "-static-libgcc", "-lm", "-lpthread", "-ldl"]
 };
 
+/// For a link that holds none of the user's own C.
+const TRIMMING_FLAGS: &[&str] = if IS_APPLE { &[] } else { &["-Wl,--strip-debug", "-Wl,--as-needed"] };
+
 /// No Vec3 program can see `errno` or a floating-point exception, so no result depends on the last two.
-const C_FLAGS: &[&str] = &["-std=c11", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"];
+pub const C_FLAGS: &[&str] = &["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"];
 
 const NATIVE_CPU_FLAG: &str = if cfg!(target_arch = "x86_64") { "-march=native" } else { "-mcpu=native" };
 
-const MAX_MESSAGE_LINES: usize = 20;
-
-#[derive(Clone, Copy)]
-pub enum Input<'a> {
-    Object(&'a [u8]),
-    C { text: &'a str, optimise: bool, native_cpu: bool },
+/// What a backend has made of a program.
+pub enum Input {
+    Object(Vec<u8>),
+    C { text: String, optimise: bool, native_cpu: bool },
 }
 
-/// Makes an executable in `scratch`.
-pub fn executable(input: Input, scratch: &Scratch) -> Result<PathBuf, Error> {
-    let compiler = env::var("CC").ok().filter(|cc| !cc.trim().is_empty()).unwrap_or_else(|| "cc".to_owned());
-    let mut command = command(&compiler);
-    match input {
-        Input::Object(object) => command.arg(scratch.write("program.o", object)?),
-        Input::C { text, optimise, native_cpu } => command
-            .args(C_FLAGS)
-            // At C's -O0 every value has a place in the frame, which a deep recursion cannot afford.
-            .arg(if optimise { "-O3" } else { "-O1" })
-            .args(native_cpu.then_some(NATIVE_CPU_FLAG))
-            .arg(scratch.write("program.c", text.as_bytes())?),
-    };
-    let linked = scratch.path("program");
-    command.arg(scratch.write("libvec3.a", RUNTIME)?).args(LINK_FLAGS).arg("-o").arg(&linked);
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(scratch.create("messages")?);
-    match scratch.supervise(&mut command, |mut child| child.wait()) {
-        Ok(status) if status.success() && linked.is_file() => Ok(linked),
-        Ok(status) => {
-            let messages = fs::read(scratch.path("messages")).unwrap_or_default();
-            let ending = if status.success() { "it wrote no executable".into() } else { status.to_string() };
-            Err(failed(input, &compiler, &ending, &String::from_utf8_lossy(&messages)))
+fn compiler(default: &str) -> Tool {
+    Tool::new("the C compiler", "CC", default)
+}
+
+/// The C compiler, with the program as its first input.
+fn compiler_for(input: &Input, default: &str, scratch: &Scratch) -> Result<Tool, Error> {
+    let mut tool = compiler(default);
+    tool.if_failed =
+        "check that it can build a small C program, or name a gcc or clang that can in CC.".into();
+    let task = match input {
+        Input::Object(object) => {
+            tool.command.arg(scratch.write("program.o", object)?);
+            "linking"
         }
-        Err(cause) => Err(missing(input, &compiler, &cause)),
-    }
-}
-
-/// `$CC` may carry arguments, as in `ccache gcc`, or be a path with spaces.
-fn command(compiler: &str) -> Command {
-    if Path::new(compiler).is_file() {
-        return Command::new(compiler);
-    }
-    let mut words = compiler.split_whitespace();
-    let mut command = Command::new(words.next().unwrap_or(compiler));
-    command.args(words);
-    command
-}
-
-fn missing(input: Input, compiler: &str, cause: &io::Error) -> Error {
-    let task = if matches!(input, Input::C { .. }) { "the C backend" } else { "linking an executable" };
-    let cause = match cause.kind() {
-        io::ErrorKind::NotFound => "there is no such program".to_owned(),
-        _ => cause.to_string(),
+        Input::C { text, optimise, native_cpu } => {
+            // At C's -O0 every value has a place in the frame, which a deep recursion cannot afford.
+            tool.command.arg("-std=c11").args(C_FLAGS).arg(if *optimise { "-O3" } else { "-O1" });
+            tool.command.args(native_cpu.then_some(NATIVE_CPU_FLAG));
+            tool.command.arg(scratch.write("program.c", text.as_bytes())?);
+            tool.if_failed += " `vec3 dump c FILE` shows what it was given.";
+            "the C backend"
+        }
     };
-    Error::environment(format!(
-        "cannot run the C compiler `{compiler}`: {cause}\n\
-         help: {task} needs one: install gcc or clang, or name yours in CC. A plain `vec3 run` needs none."
-    ))
+    tool.if_missing = format!(
+        "{task} needs one: install gcc or clang, or name yours in CC. A plain `vec3 run` needs none."
+    );
+    Ok(tool)
 }
 
-fn failed(input: Input, compiler: &str, ending: &str, messages: &str) -> Error {
-    let mut text = format!("the C compiler `{compiler}` failed ({ending})\n");
-    text.extend(messages.lines().take(MAX_MESSAGE_LINES).map(|line| format!("  {line}\n")));
-    if let more @ 1.. = messages.lines().count().saturating_sub(MAX_MESSAGE_LINES) {
-        text += &format!("  … and {more} more lines\n");
+fn linker_for(input: &Input, scratch: &Scratch) -> Result<Tool, Error> {
+    let mut tool = compiler_for(input, "cc", scratch)?;
+    tool.command.arg(scratch.write("libvec3.a", RUNTIME)?);
+    Ok(tool)
+}
+
+/// Each of the functions below leaves its product in `scratch`.
+fn make(mut tool: Tool, name: &str, scratch: &Scratch) -> Result<PathBuf, Error> {
+    let product = scratch.path(name);
+    tool.command.arg("-o").arg(&product);
+    tool.run(&product, scratch).map(|()| product)
+}
+
+pub fn executable(input: &Input, scratch: &Scratch) -> Result<PathBuf, Error> {
+    let mut tool = linker_for(input, scratch)?;
+    tool.command.args(["-fPIE", "-pie"]).args(TRIMMING_FLAGS).args(LINK_FLAGS);
+    make(tool, "program", scratch)
+}
+
+pub fn object(input: &Input, target: &Triple, scratch: &Scratch) -> Result<PathBuf, Error> {
+    let mut tool = match input {
+        Input::Object(object) => return scratch.write("program.o", object),
+        _ if target::is_host(target) => compiler_for(input, "cc", scratch)?,
+        _ => cross_compiler(input, target, scratch)?,
+    };
+    tool.command.args(["-fPIC", "-c"]);
+    make(tool, "program.o", scratch)
+}
+
+/// A gcc has one target, and clang takes any.
+fn cross_compiler(input: &Input, target: &Triple, scratch: &Scratch) -> Result<Tool, Error> {
+    let mut tool = compiler_for(input, "clang", scratch)?;
+    let answer = compiler("clang").command.arg("-dumpmachine").output().ok();
+    let own = answer.and_then(|answer| String::from_utf8_lossy(&answer.stdout).trim().parse::<Triple>().ok());
+    if !own.is_some_and(|own| target::has_same_objects(&own, target)) {
+        tool.command.arg(format!("--target={}", target.to_string().replace("riscv64gc", "riscv64")));
     }
-    text += "help: check that it can build a small C program, or name a gcc or clang that can in CC.";
-    if matches!(input, Input::C { .. }) {
-        text += " `vec3 dump c FILE` shows what it was given.";
+    if matches!(target.architecture, Architecture::Riscv64(_)) {
+        tool.command.args(["-march=rv64gc", "-mabi=lp64d"]);
     }
-    Error::environment(text)
+    // The file includes only headers that come with the compiler.
+    tool.command.arg("-ffreestanding");
+    tool.if_missing =
+        format!("C for {target} needs clang, or a cross compiler in CC. `--backend clif` needs none.");
+    tool.if_failed = tool.if_missing.clone();
+    Ok(tool)
+}
+
+/// A link of position-independent code that keeps the exports and the runtime's interface.
+fn library_linker(input: &Input, exports: &[&str], scratch: &Scratch) -> Result<Tool, Error> {
+    let mut tool = linker_for(input, scratch)?;
+    let symbols = visible(exports).map(|name| if IS_APPLE { format!("_{name}") } else { name.to_owned() });
+    let symbols: Vec<String> = symbols.collect();
+    tool.command.arg("-fPIC").args(symbols.iter().map(|symbol| format!("-Wl,-u,{symbol}")));
+    if IS_APPLE {
+        let list = scratch.write("exports", symbols.join("\n").as_bytes())?;
+        tool.command.args(["-Xlinker", "-exported_symbols_list", "-Xlinker"]).arg(list);
+    }
+    Ok(tool)
+}
+
+fn visible<'a>(exports: &[&'a str]) -> impl Iterator<Item = &'a str> {
+    exports.iter().copied().chain(INTERFACE_SYMBOLS)
+}
+
+pub fn dynamic_library(
+    input: &Input,
+    exports: &[&str],
+    name: &OsStr,
+    scratch: &Scratch,
+) -> Result<PathBuf, Error> {
+    let mut tool = library_linker(input, exports, scratch)?;
+    tool.command.arg("-shared").args(TRIMMING_FLAGS).args(LINK_FLAGS);
+    if IS_APPLE {
+        tool.command.arg("-install_name").arg(OsString::from_iter(["@rpath/".as_ref(), name]));
+    } else {
+        let names: String = visible(exports).map(|name| format!("\"{name}\"; ")).collect();
+        let script = scratch.write("exports", format!("{{ global: {names}local: *; }};\n").as_bytes())?;
+        // It stays loaded, since its pool's threads and its threads' destructors outlive a `dlclose`.
+        tool.command.args(["-Wl,-z,nodelete", "-Xlinker", "--version-script", "-Xlinker"]).arg(script);
+    }
+    make(tool, "library", scratch)
+}
+
+/// One object, with as much of the runtime as it reaches, under names that nothing else can see.
+pub fn static_library(input: &Input, exports: &[&str], scratch: &Scratch) -> Result<PathBuf, Error> {
+    let mut linker = library_linker(input, exports, scratch)?;
+    linker.command.args(["-r", "-nostdlib"]);
+    linker.command.args(if IS_APPLE { &[][..] } else { &["-Wl,--gc-sections", "-Wl,--strip-debug"] });
+    let object = make(linker, "vec3.o", scratch)?;
+    if !IS_APPLE {
+        let mut editor = Tool::new("the object editor", "OBJCOPY", "objcopy");
+        editor.command.args(visible(exports).map(|name| format!("--keep-global-symbol={name}")));
+        // Several libraries then share one interface.
+        editor.command.args(INTERFACE_SYMBOLS.map(|name| format!("--weaken-symbol={name}")));
+        // A linker would drop a group that another library has too, though its symbols are now local.
+        editor.command.args([".group", ".llvmbc", ".llvmcmd"].map(|name| format!("--remove-section={name}")));
+        editor.command.arg(&object);
+        editor.run(&object, scratch)?;
+    }
+    let (mut archiver, archive) = (Tool::new("the archiver", "AR", "ar"), scratch.path("library.a"));
+    archiver.command.arg("rcs").arg(&archive).arg(object);
+    archiver.run(&archive, scratch).map(|()| archive)
 }

@@ -1,18 +1,17 @@
 //! The pipeline: source, upper IR, passes, lower IR, backend.
 
 use std::env;
-use std::path::{Path, PathBuf};
 
+use target_lexicon::Triple;
 use vec3_codegen_clif as clif;
-use vec3_frontend::source::{FileId, Sources};
+use vec3_frontend::source::FileId;
 use vec3_frontend::{Compiled, Goal, Session, render, syntax};
 use vec3_ir::{high, low, passes};
 
-use crate::c_compiler::{self, Input};
 use crate::library::LIBRARY;
 use crate::process::Scratch;
 use crate::source::Disk;
-use crate::{Error, Source, output, stack};
+use crate::{Emit, Error, Source, c_compiler, stack, target};
 
 /// A file with more mistakes than this has one cause for most of them.
 const MAX_MESSAGES: usize = 30;
@@ -45,22 +44,13 @@ pub enum Backend {
     C,
 }
 
-/// What [`Compiler::build`] writes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Emit {
-    #[default]
-    Executable,
-    /// The C backend's source, whichever backend is set.
-    C,
-}
-
 /// Settings for compiling. By default it optimises, for any CPU of this machine's kind.
 pub struct Compiler {
     pub(crate) backend: Backend,
-    emit: Emit,
+    pub(crate) emit: Emit,
+    pub(crate) target: Triple,
     pub(crate) optimise: bool,
-    native_cpu: bool,
+    pub(crate) native_cpu: bool,
     pub(crate) colour: bool,
     /// Checks the IR after each pass.
     verify: bool,
@@ -79,6 +69,7 @@ impl Compiler {
         Compiler {
             backend: Backend::default(),
             emit: Emit::default(),
+            target: target_lexicon::HOST,
             optimise: true,
             native_cpu: false,
             colour: false,
@@ -93,6 +84,12 @@ impl Compiler {
 
     pub fn emit(self, emit: Emit) -> Self {
         Compiler { emit, ..self }
+    }
+
+    /// The kind of machine to build for, such as `aarch64-unknown-linux-gnu`. For any but this one's,
+    /// only [`Emit::Object`] and [`Emit::C`] can be built.
+    pub fn target(self, triple: &str) -> Result<Self, Error> {
+        Ok(Compiler { target: target::parse(triple)?, ..self })
     }
 
     pub fn optimise(self, optimise: bool) -> Self {
@@ -116,7 +113,7 @@ impl Compiler {
 
     /// Finds the program's errors without running it.
     pub fn check(&self, source: &Source) -> Result<(), Error> {
-        stack::run(|| self.front(&mut Session::new(&LIBRARY), source, Goal::Ir).map(drop))
+        stack::run(|| self.front(&mut Session::new(&LIBRARY), source, Goal::IrWithExports).map(drop))
     }
 
     /// Runs the program on this process's standard streams, and gives its exit code. Only
@@ -142,34 +139,13 @@ impl Compiler {
         })
     }
 
-    /// Makes a standalone executable, or what [`Compiler::emit`] asked for. Whatever was at `output`
-    /// stays until that has succeeded.
-    pub fn build(&self, source: &Source, output: &Path) -> Result<(), Error> {
-        stack::run(|| {
-            let mut session = Session::new(&LIBRARY);
-            let front = self.front(&mut session, source, Goal::Ir)?;
-            refuse_to_overwrite(session.sources(), output)?;
-            let program = self.lower(front);
-            let scratch = Scratch::new()?;
-            let product = match (self.emit, self.backend) {
-                (Emit::C, _) => scratch.write("program.c", vec3_codegen_c::translate(&program).as_bytes())?,
-                (Emit::Executable, Backend::Vm) => {
-                    return Err(Error::environment("the VM makes no executables"));
-                }
-                (Emit::Executable, Backend::C) => self.by_way_of_c(&program, self.native_cpu, &scratch)?,
-                (Emit::Executable, Backend::Cranelift) => {
-                    let object = clif::object(&program, self.options()).map_err(Error::environment)?;
-                    c_compiler::executable(Input::Object(&object), &scratch)?
-                }
-            };
-            output::install(&product, output)
-        })
-    }
-
     /// The text is for people, and may change between versions.
     pub fn dump(&self, source: &Source, stage: Stage) -> Result<String, Error> {
         stack::run(|| {
-            self.dump_with(source, stage, |goal| self.front(&mut Session::new(&LIBRARY), source, goal))
+            self.dump_with(source, stage, |goal| {
+                let goal = if goal == Goal::Ir { Goal::IrWithExports } else { goal };
+                self.front(&mut Session::new(&LIBRARY), source, goal)
+            })
         })
     }
 
@@ -187,10 +163,10 @@ impl Compiler {
             Stage::LowIr => Ok(self.lower(front(Goal::Ir)?).to_string()),
             Stage::Bytecode => Ok(vec3_vm::compile(&self.lower(front(Goal::Ir)?)).to_string()),
             Stage::Clif => {
-                clif::dump_clif(&self.lower(front(Goal::Ir)?), self.options()).map_err(Error::environment)
+                clif::dump_clif(&self.lower(front(Goal::Ir)?), &self.options()).map_err(Error::environment)
             }
             Stage::Asm => {
-                clif::dump_asm(&self.lower(front(Goal::Ir)?), self.options()).map_err(Error::environment)
+                clif::dump_asm(&self.lower(front(Goal::Ir)?), &self.options()).map_err(Error::environment)
             }
             Stage::C => Ok(vec3_codegen_c::translate(&self.lower(front(Goal::Ir)?))),
         }
@@ -209,25 +185,15 @@ impl Compiler {
             }
             Backend::Vm => Ok(vec3_vm::run(program, arguments.to_vec())),
             Backend::C => {
-                let scratch = Scratch::new()?;
-                let executable = self.by_way_of_c(program, true, &scratch)?;
+                let (input, scratch) = (self.as_c(program, true), Scratch::new()?);
+                let executable = c_compiler::executable(&input, &scratch)?;
                 scratch.hand_over(&executable, arguments)
             }
         }
     }
 
-    fn by_way_of_c(
-        &self,
-        program: &low::Program,
-        native_cpu: bool,
-        scratch: &Scratch,
-    ) -> Result<PathBuf, Error> {
-        let text = &vec3_codegen_c::translate(program);
-        c_compiler::executable(Input::C { text, optimise: self.optimise, native_cpu }, scratch)
-    }
-
-    fn options(&self) -> clif::Options {
-        clif::Options { optimise: self.optimise, native_cpu: self.native_cpu }
+    pub(crate) fn options(&self) -> clif::Options {
+        clif::Options { target: self.target.clone(), optimise: self.optimise, native_cpu: self.native_cpu }
     }
 
     pub(crate) fn front(
@@ -271,16 +237,5 @@ impl Compiler {
             low::verify(&program).unwrap_or_else(|fault| panic!("the lower IR is invalid: {fault}"));
         }
         program
-    }
-}
-
-fn refuse_to_overwrite(sources: &Sources, output: &Path) -> Result<(), Error> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    let mut own = sources.files().filter(|file| !file.is_library);
-    match own.find(|file| Path::new(&file.name).canonicalize().is_ok_and(|path| path == target)) {
-        Some(file) => {
-            Err(Error::environment(format!("the output would overwrite the source file `{}`", file.name)))
-        }
-        None => Ok(()),
     }
 }

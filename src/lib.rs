@@ -11,17 +11,24 @@
 
 mod c_compiler;
 mod compiler;
+#[doc(hidden)]
+pub mod config;
 mod error;
+mod header;
 mod library;
 mod output;
 #[doc(hidden)]
 pub mod process;
+mod product;
 mod session;
 mod source;
 mod stack;
+mod target;
+mod tool;
 
-pub use compiler::{Backend, Compiler, Emit, Stage};
+pub use compiler::{Backend, Compiler, Stage};
 pub use error::{Error, ErrorKind};
+pub use product::Emit;
 pub use session::{Outcome, Session};
 pub use source::Source;
 pub use vec3_frontend::syntax::{Highlight, highlight};

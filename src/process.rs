@@ -120,7 +120,7 @@ impl Scratch {
         Error::environment(format!("cannot write {}: {cause}", self.path(name).display()))
     }
 
-    fn is_interrupted(&self) -> bool {
+    pub(crate) fn is_interrupted(&self) -> bool {
         self.postponement.is_some() && SIGNALS.caught.load(SeqCst) != 0
     }
 

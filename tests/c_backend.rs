@@ -213,7 +213,7 @@ fn a_missing_or_failing_compiler_is_explained() {
     let folder = Folder::new("print(1)");
     assert_stops(folder.run().env("CC", "no-such-compiler"), 2, "install gcc or clang");
     assert_stops(folder.run().env("CC", folder.compiler("echo out of tea >&2; exit 1")), 2, "out of tea");
-    assert_stops(folder.run().env("CC", "true"), 2, "wrote no executable");
+    assert_stops(folder.run().env("CC", "true"), 2, "wrote nothing");
     folder.assert_tidy();
 }
 

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod call;
+mod export;
 mod function;
 mod instruction;
 mod places;
@@ -16,7 +17,7 @@ mod unit;
 
 use vec3_ir::low::Program;
 
-/// A C file with a `main`. Linked with the runtime archive, it is an executable.
+/// A C file with a `main`, or with the exports of a library. It needs the runtime archive.
 pub fn translate(program: &Program) -> String {
     unit::Unit::new(&split::long_functions(program)).translate()
 }

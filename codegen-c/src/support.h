@@ -77,7 +77,7 @@ VEC3_INLINE void vec3_hold(vec3_ref object) {
 VEC3_INLINE void vec3_drop(vec3_ref object) {
     int32_t count = vec3_at(i32, object, VEC3_COUNT);
     if (count > 1) vec3_at(i32, object, VEC3_COUNT) = count - 1;
-    else if (count == 1) vec3_free(object);
+    else if (count == 1) vec3_free_object(object);
     else if (VEC3_HAS_THREADS && count < 0) vec3_release(object);
 }
 

@@ -1,4 +1,4 @@
-//! Lays out the whole file: declarations, constants, functions and `main`.
+//! Lays out the whole file: declarations, constants, functions, and `main` or the exports.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -43,7 +43,15 @@ pub struct Unit<'a> {
 
 impl<'a> Unit<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let names = program.functions.iter().map(|(id, function)| spelling::identifier(&function.name, id));
+        let exports = program.library.iter().flat_map(|library| &library.exports);
+        let exported: HashSet<&str> = exports.map(|(export, _)| &*export.name).collect();
+        let names = program.functions.iter().map(|(id, function)| {
+            let mut name = spelling::identifier(&function.name, id);
+            while exported.contains(&*name) || exported.contains(&*format!("{name}_resume")) {
+                name.push('_');
+            }
+            name
+        });
         Unit {
             program,
             plan: Plan::new(program),
@@ -64,8 +72,29 @@ impl<'a> Unit<'a> {
         self.names[id].clone()
     }
 
+    /// Defines a function that takes the context, and then the frame if `id` takes one.
+    pub fn way_in(&mut self, name: &str, id: FuncId) -> String {
+        let (parameter, argument) = if self.program.functions[id].parameters().is_empty() {
+            ("", "")
+        } else {
+            (", int64_t frame", "frame")
+        };
+        let finish = if self.plan.functions[id].may_postpone { "\n    vec3_finish_void();" } else { "" };
+        format!(
+            "static void {name}(const void *context{parameter}) {{\n    \
+             vec3_context = vec3_address(context);\n    {}({argument});{finish}\n}}\n",
+            self.function(id)
+        )
+    }
+
     pub fn translate(mut self) -> String {
-        let entry = self.function(self.program.entry);
+        let entry = self.way_in("vec3_entry", self.program.entry);
+        let face = match &self.program.library {
+            Some(library) => self.exports(library),
+            None => format!(
+                "int main(int count, char **arguments) {{\n    return {MAIN_SYMBOL}(count, arguments, vec3_entry);\n}}\n"
+            ),
+        };
         let mut definitions = Vec::new();
         while let Some(&id) = self.queue.get(definitions.len()) {
             definitions.push(function::translate(&mut self, id));
@@ -84,7 +113,7 @@ impl<'a> Unit<'a> {
         sections.push(self.storage());
         sections.push(self.queue.iter().map(|&id| self.prototype(id)).collect());
         sections.extend(self.resumers.into_values());
-        sections.push(start(&entry, self.plan.functions[self.program.entry].may_postpone));
+        sections.extend([entry, face]);
         // What has no place of its own comes first, or a `#line` would claim it for the user's file.
         definitions.sort_by_key(|definition| definition.starts_with("#line"));
         sections.extend(definitions);
@@ -161,19 +190,4 @@ fn depends_only_on_numbers(routine: Routine) -> bool {
     let signature = primitive.signature();
     let mut kinds = signature.parameters.iter().chain([&signature.result]);
     signature.effect == Effect::Pure && kinds.all(|kind| matches!(kind, Kind::Int | Kind::Float))
-}
-
-fn start(entry: &str, may_postpone: bool) -> String {
-    let finish = if may_postpone { "\n    vec3_finish_void();" } else { "" };
-    format!(
-        "static void vec3_entry(const void *context) {{
-    vec3_context = vec3_address(context);
-    {entry}();{finish}
-}}
-
-int main(int count, char **arguments) {{
-    return {MAIN_SYMBOL}(count, arguments, vec3_entry);
-}}
-"
-    )
 }

@@ -44,8 +44,8 @@ pub fn outcome(program: &Program, optimise: bool) -> Result<Result<usize, Stop>,
 }
 
 pub fn load(program: &Program, optimise: bool) -> Result<Loaded, Error> {
-    let options = Options { optimise, native_cpu: true };
-    let isa = target::host(options, target::Placement::Fixed)?;
+    let options = Options { target: target_lexicon::HOST, optimise, native_cpu: true };
+    let isa = target::isa(&options, target::Placement::Fixed)?;
     let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
     builder.symbols(Routine::all().map(|routine| (routine.symbol(), routine.address())));
     // Code reaches code and data by 32-bit distances, so all of it must lie together.

@@ -3,10 +3,12 @@
 #![deny(unsafe_code)]
 
 mod call;
+mod export;
 mod function;
 mod instruction;
 #[allow(unsafe_code)]
 mod jit;
+mod riscv;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -21,10 +23,11 @@ use vec3_ir::low::Program;
 pub use jit::{Loaded, load, run};
 use unit::{Listing, Unit};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Options {
+    pub target: target_lexicon::Triple,
     pub optimise: bool,
-    /// Whether the code may use everything that this machine's CPU has.
+    /// Whether the code is for this machine instead, and may use everything that its CPU has.
     pub native_cpu: bool,
 }
 
@@ -50,27 +53,30 @@ impl From<ModuleError> for Error {
     }
 }
 
-/// An object file with a C `main`. Linked with the runtime archive, it is an executable.
-pub fn object(program: &Program, options: Options) -> Result<Vec<u8>, Error> {
+/// An object file with a C `main`, or with the exports of a library. It needs the runtime archive.
+pub fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
     let mut unit = object_unit(program, options)?;
     unit.define_functions(None)?;
     let entry = unit.define_entry()?;
-    unit.define_main(entry)?;
+    match &program.library {
+        Some(library) => unit.define_exports(library, entry)?,
+        None => unit.define_main(entry).map(drop)?,
+    }
     unit.module.finish().emit().map_err(|error| Error(error.to_string()))
 }
 
 /// Each function in Cranelift's IR, as Cranelift's own optimiser leaves it.
-pub fn dump_clif(program: &Program, options: Options) -> Result<String, Error> {
+pub fn dump_clif(program: &Program, options: &Options) -> Result<String, Error> {
     object_unit(program, options)?.define_functions(Some(Listing::Clif))
 }
 
 /// Each function's machine instructions.
-pub fn dump_asm(program: &Program, options: Options) -> Result<String, Error> {
+pub fn dump_asm(program: &Program, options: &Options) -> Result<String, Error> {
     object_unit(program, options)?.define_functions(Some(Listing::Assembly))
 }
 
-fn object_unit(program: &Program, options: Options) -> Result<Unit<'_, ObjectModule>, Error> {
-    let isa = target::host(options, target::Placement::Anywhere)?;
+fn object_unit<'a>(program: &'a Program, options: &Options) -> Result<Unit<'a, ObjectModule>, Error> {
+    let isa = target::isa(options, target::Placement::Anywhere)?;
     let builder = ObjectBuilder::new(isa, "vec3", cranelift_module::default_libcall_names())?;
     Unit::new(ObjectModule::new(builder), program)
 }

@@ -7,10 +7,11 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, Type, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
+use target_lexicon::Architecture;
 use vec3_ir::low::{self, Program, Routine};
 use vec3_ir::table::Table;
 
-use crate::{Error, call, function};
+use crate::{Error, call, function, riscv};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Listing {
@@ -21,7 +22,7 @@ pub enum Listing {
 pub struct Unit<'a, M> {
     pub module: M,
     program: &'a Program,
-    symbols: Symbols,
+    pub symbols: Symbols,
 }
 
 /// The module's names for the parts of the program.
@@ -106,7 +107,7 @@ impl<'a, M: Module> Unit<'a, M> {
             context.func.signature = self.module.declarations().get_function_decl(declared).signature.clone();
             let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
             function::translate(function, builder, &mut self.module, &mut self.symbols);
-            self.module.define_function(declared, &mut context)?;
+            self.compile(declared, &mut context)?;
             let body = match listing {
                 None => continue,
                 Some(Listing::Clif) => context.func.display().to_string(),
@@ -129,14 +130,20 @@ impl<'a, M: Module> Unit<'a, M> {
 
     /// The program as a [`vec3_runtime::Entry`].
     pub fn define_entry(&mut self) -> Result<FuncId, Error> {
-        let signature = self.c_signature(&[I64], &[]);
-        let entry = self.symbols.functions[self.program.entry];
-        self.define("vec3.entry", Linkage::Local, signature, |module, builder, parameters| {
+        self.define_way_in("vec3.entry", self.program.entry)
+    }
+
+    /// A C function that takes the context, and then the ints that `function` does.
+    pub fn define_way_in(&mut self, name: &str, function: low::FuncId) -> Result<FuncId, Error> {
+        let signature =
+            self.c_signature(&vec![I64; 1 + self.program.functions[function].parameters().len()], &[]);
+        let function = self.symbols.functions[function];
+        self.define(name, Linkage::Local, signature, |module, builder, parameters| {
             // Cranelift never saves the pinned register, but C expects it to be kept.
             let saved = builder.ins().get_pinned_reg(I64);
             builder.ins().set_pinned_reg(parameters[0]);
-            let entry = module.declare_func_in_func(entry, builder.func);
-            builder.ins().call(entry, &[]);
+            let function = module.declare_func_in_func(function, builder.func);
+            builder.ins().call(function, &parameters[1..]);
             builder.ins().set_pinned_reg(saved);
             builder.ins().return_(&[]);
         })
@@ -156,7 +163,7 @@ impl<'a, M: Module> Unit<'a, M> {
         })
     }
 
-    fn c_signature(&self, parameters: &[Type], results: &[Type]) -> Signature {
+    pub fn c_signature(&self, parameters: &[Type], results: &[Type]) -> Signature {
         let mut signature = self.module.make_signature();
         signature.params.extend(parameters.iter().copied().map(AbiParam::new));
         signature.returns.extend(results.iter().copied().map(AbiParam::new));
@@ -164,7 +171,7 @@ impl<'a, M: Module> Unit<'a, M> {
     }
 
     /// Defines a function of one block.
-    fn define(
+    pub fn define(
         &mut self,
         name: &str,
         linkage: Linkage,
@@ -182,7 +189,14 @@ impl<'a, M: Module> Unit<'a, M> {
         body(&mut self.module, &mut builder, &parameters);
         builder.seal_all_blocks();
         builder.finalize(self.module.target_config());
-        self.module.define_function(id, &mut context)?;
+        self.compile(id, &mut context)?;
         Ok(id)
+    }
+
+    fn compile(&mut self, id: FuncId, context: &mut Context) -> Result<(), Error> {
+        if let Architecture::Riscv64(_) = self.module.isa().triple().architecture {
+            riscv::adapt(&mut context.func);
+        }
+        Ok(self.module.define_function(id, context)?)
     }
 }

@@ -38,6 +38,7 @@ pub(crate) struct Module {
     pub file: FileId,
     pub statements: Vec<Statement>,
     pub operators: Operators,
+    pub exports: Vec<syntax::ast::Export>,
 }
 
 impl Module {
@@ -162,7 +163,8 @@ impl<'a> Loader<'a> {
         let parsed = syntax::parse(file, text, operators, self);
         self.open.pop();
         self.diagnostics.extend(parsed.diagnostics);
-        self.modules.all.push(Module { file, statements: parsed.statements, operators: parsed.operators });
+        let syntax::Parsed { statements, operators, exports, .. } = parsed;
+        self.modules.all.push(Module { file, statements, operators, exports });
         ModuleId(self.modules.all.len() - 1)
     }
 

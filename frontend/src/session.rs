@@ -27,6 +27,8 @@ pub enum Goal {
     /// The type of its last expression, as text.
     LastType,
     Ir,
+    /// The IR of a library if the file exports anything, and else that of a program.
+    IrWithExports,
     /// The IR of a program that also prints its last value.
     IrOfEvaluation,
     /// The IR of a program whose values later entries can use. With `echo` it shows its results.
@@ -160,7 +162,7 @@ impl Session {
 
         let is_generic = |statement: &Statement| matches!(statement, Statement::Define(definition) if checker.is_generic(definition.members[0].binding));
         let generic = program.statements.iter().map(is_generic).collect();
-        match lower::lower(program, &self.sources, checker, matches!(goal, Goal::Entry { .. })) {
+        match lower::lower(program, &self.sources, checker, goal) {
             Ok((lowered, kept)) => {
                 (*ir, self.pending) = (Some(lowered), Some(Pending { main, kept, generic }))
             }

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 pub mod analysis;
+pub mod export;
 pub mod high;
 pub mod low;
 pub mod passes;

@@ -114,6 +114,10 @@ impl Stop {
             .with_help("a value may refer to itself only in a part that is evaluated later")
     }
 
+    pub(crate) fn leaked(objects: usize) -> Stop {
+        Stop::error(format!("leak check: {objects} objects were never freed"))
+    }
+
     pub(crate) fn stack_overflow(function: &str) -> Stop {
         let culprit = if function.is_empty() { String::new() } else { format!(" in `{function}`") };
         Stop::error(format!("stack overflow: the recursion{culprit} is too deep"))

@@ -31,6 +31,15 @@ pub const RESULTS: i32 = 8;
 /// The most words that one value is flattened into.
 pub const MAX_WORDS: usize = 32;
 
+/// The size of the record that the runtime keeps among a library's globals.
+pub const LIBRARY_SIZE: u32 = 16;
+/// In that record: a word that is 1 if the library makes lazy values or tasks.
+pub const LIBRARY_SUSPENDS: i32 = 8;
+/// In the frame of a call from C, which starts with the result: where a returned list's length goes.
+pub const FRAME_LENGTH: i32 = 8;
+/// In that frame: the arguments, a word each.
+pub const FRAME_ARGUMENTS: i32 = 16;
+
 /// The largest object that comes from a free list, in words.
 pub(crate) const MAX_CLASS: usize = 32;
 

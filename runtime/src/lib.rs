@@ -40,6 +40,7 @@ pub use plot_output::{PLOT_MODES, PlotSettings};
 pub use session::{Storage, register_name};
 pub use table::{Effect, Kind, Primitive, Routine, Scalar, Service, Signature, Word, evaluate};
 pub use value::entry::{Entry, MAIN_SYMBOL, Start, run, run_as_process};
+pub use value::library::{CALL_SYMBOL, INTERFACE_SYMBOLS};
 pub use value::run::interrupt;
 pub use value::thunk::Thunk;
 pub use value::trace::{Tracer, replace_tracer};

@@ -12,13 +12,20 @@ pub const INTERRUPTED_CODE: i32 = 130;
 
 static PENDING: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static IS_GUEST: AtomicBool = AtomicBool::new(false);
 static TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
 
 pub fn write(line: &str) -> Outcome<()> {
     with_pending(|pending| {
         pending.extend_from_slice(line.as_bytes());
-        if *TERMINAL || pending.len() >= CAPACITY { drain(pending) } else { Ok(()) }
+        let is_due = *TERMINAL || IS_GUEST.load(Ordering::Relaxed) || pending.len() >= CAPACITY;
+        if is_due { drain(pending) } else { Ok(()) }
     })
+}
+
+/// For a library, which cannot know when its host will end.
+pub fn flush_each_line() {
+    IS_GUEST.store(true, Ordering::Relaxed);
 }
 
 pub fn flush() -> Outcome<()> {

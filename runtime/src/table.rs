@@ -394,7 +394,7 @@ services! {
     FailStack = Fails fail_stack(name: Int) -> ();
     FailText = Fails fail_text(buffer: Borrowed, first: Int, length: Int, site: Int) -> ();
     FailWrongLength = Fails fail_wrong_length(found: Int, needed: Int, site: Int) -> ();
-    Free = Impure free(object: Owned) -> ();
+    Free = Impure free_object(object: Owned) -> ();
     ListConcat = Pure list_concat(
         left: Owned, left_first: Int, left_length: Int,
         right: Owned, right_first: Int, right_length: Int, layout: Int
@@ -404,9 +404,12 @@ services! {
     ListGrowFront = Pure list_grow_front(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
     ListNew = Pure list_new(length: Int, layout: Int) -> (Owned, Int);
     ListUnshare = Pure list_unshare(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
+    NumbersFromC = Fails numbers_from_c(address: Int, length: Int, name: Int) -> (Int);
+    NumbersToC = Impure numbers_to_c(buffer: Borrowed, first: Int, length: Int, length_address: Int) -> (Int);
     Release = Impure release(object: Owned) -> ();
     ReleaseGlobals = Impure release_globals(globals: Int, offsets: Int, count: Int) -> ();
     Retain = Impure retain(object: Borrowed) -> ();
+    SettleTasks = Impure settle_tasks() -> ();
     Share = Impure share(object: Borrowed) -> ();
     SuspensionBegin = Impure suspension_begin(suspension: Borrowed, site: Int) -> (Owned, Int, Int);
     SuspensionFinish = Impure suspension_finish(suspension: Borrowed) -> ();
@@ -415,4 +418,6 @@ services! {
     TaskAssigned = Impure task_assigned() -> (Owned, Int, Int);
     TaskBegin = Impure task_begin(promise: Borrowed) -> (Owned, Int, Int);
     TaskSpawn = Impure task_spawn(promise: Borrowed, code: Int) -> ();
+    TextFromC = Impure text_from_c(address: Int, name: Int) -> (Owned, Int, Int);
+    TextToC = Impure text_to_c(buffer: Borrowed, first: Int, length: Int, name: Int) -> (Int);
 }

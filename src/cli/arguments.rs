@@ -44,7 +44,7 @@ pub enum Command {
         #[arg(long)]
         types: bool,
     },
-    /// Compile a program to a standalone executable, or to C
+    /// Compile a program to a standalone executable, an object file, a C library or C
     Build {
         file: PathBuf,
         /// Where the result goes
@@ -70,6 +70,21 @@ pub enum Command {
         #[arg(last = true, value_name = "ARGS")]
         arguments: Vec<String>,
     },
+    /// Print what a C compiler needs for an emitted object or C file
+    #[group(required = true, multiple = true)]
+    Config {
+        /// The flags to compile emitted C with
+        #[arg(long)]
+        cflags: bool,
+        /// The runtime archive and the flags to link it with
+        #[arg(long)]
+        libs: bool,
+    },
+    /// Print a script that makes a shell complete this command
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages, for a release
+    #[command(hide = true)]
+    ManualPages { folder: PathBuf },
 }
 
 pub fn parse() -> Command {
@@ -169,8 +184,13 @@ pub struct BuildOptions {
     /// What makes the code [default: clif]
     #[arg(long, value_enum)]
     backend: Option<BuildBackend>,
+    /// What to make; an object file or a library comes with a C header
     #[arg(long, value_enum, default_value = "exe")]
     emit: Product,
+    /// The kind of machine to build for, such as aarch64-unknown-linux-gnu [default: this one's]
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
+    /// What the code may ask of the CPU
     #[arg(long, value_enum, default_value = "portable")]
     cpu: Cpu,
     #[command(flatten)]
@@ -179,14 +199,26 @@ pub struct BuildOptions {
 
 impl BuildOptions {
     pub fn apply(&self, compiler: Compiler) -> Result<Compiler, Error> {
-        let compiler = self.level.apply(compiler).native_cpu(self.cpu == Cpu::Native);
-        match (self.emit, self.backend) {
-            (Product::Exe, None | Some(BuildBackend::Clif)) => Ok(compiler.backend(Backend::Cranelift)),
-            (Product::Exe, Some(BuildBackend::C)) => Ok(compiler.backend(Backend::C)),
-            (Product::C, None | Some(BuildBackend::C)) => Ok(compiler.emit(Emit::C)),
+        let backend = match (self.emit, self.backend) {
             (Product::C, Some(BuildBackend::Clif)) => {
-                Err(Error::environment("only the C backend can `--emit c`: leave out `--backend clif`"))
+                return Err(Error::environment(
+                    "only the C backend can `--emit c`: leave out `--backend clif`",
+                ));
             }
+            (_, Some(BuildBackend::C)) => Backend::C,
+            (_, Some(BuildBackend::Clif) | None) => Backend::Cranelift,
+        };
+        let compiler = self.level.apply(compiler).native_cpu(self.cpu == Cpu::Native).backend(backend);
+        let compiler = compiler.emit(match self.emit {
+            Product::Exe => Emit::Executable,
+            Product::Obj => Emit::Object,
+            Product::Staticlib => Emit::StaticLibrary,
+            Product::Dylib => Emit::DynamicLibrary,
+            Product::C => Emit::C,
+        });
+        match &self.target {
+            Some(triple) => compiler.target(triple),
+            None => Ok(compiler),
         }
     }
 }
@@ -226,6 +258,12 @@ enum BuildBackend {
 enum Product {
     /// An executable
     Exe,
+    /// An object file, to link with `vec3 config --libs`
+    Obj,
+    /// A static library that holds the runtime
+    Staticlib,
+    /// A shared library that holds the runtime
+    Dylib,
     /// A C file
     C,
 }

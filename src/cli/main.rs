@@ -11,7 +11,8 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
-use vec3::{Compiler, Error, ErrorKind, Source, Stage};
+use clap::CommandFactory;
+use vec3::{Compiler, Error, ErrorKind, Source, Stage, config};
 
 use crate::arguments::Command;
 use crate::terminal::{show, tell};
@@ -60,6 +61,18 @@ fn execute(command: Command) -> Result<u8, Error> {
             level.apply(compiler).dump(&read(&file)?, stage.into()).map(|text| show(&text))
         }
         Command::Bench { file, json, arguments } => bench::run(&file, json, &arguments),
+        Command::Config { cflags, libs } => {
+            let flags = [cflags.then(config::compiler_flags), libs.then(config::linker_flags).transpose()?];
+            Ok(show(&(Vec::from_iter(flags.into_iter().flatten()).join(" ") + "\n")))
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "vec3", &mut script);
+            Ok(show(&String::from_utf8_lossy(&script)))
+        }
+        Command::ManualPages { folder } => clap_mangen::generate_to(Command::command(), &folder)
+            .map(|()| 0)
+            .map_err(|cause| Error::environment(format!("cannot write to {}: {cause}", folder.display()))),
     }
 }
 

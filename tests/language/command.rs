@@ -46,19 +46,19 @@ pub fn trials() -> Vec<Trial> {
     trials
 }
 
-fn with_program(text: &str) -> Sandbox {
+pub fn with_program(text: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("main.vec3", text);
     sandbox
 }
 
 #[track_caller]
-fn assert_prints(outcome: Outcome, text: &str) {
+pub fn assert_prints(outcome: Outcome, text: &str) {
     assert_eq!((outcome.code, &*outcome.stdout, &*outcome.stderr), (Some(0), text, ""));
 }
 
 #[track_caller]
-fn assert_stops(outcome: Outcome, code: i32, words: &str) {
+pub fn assert_stops(outcome: Outcome, code: i32, words: &str) {
     assert_eq!((outcome.code, &*outcome.stdout), (Some(code), ""), "{}", outcome.stderr);
     assert!(outcome.stderr.contains(words), "`{words}` is not in: {}", outcome.stderr);
 }

@@ -7,7 +7,10 @@ use crate::repository;
 
 pub fn trials() -> Vec<Trial> {
     let mut trials = Vec::new();
-    for path in repository::files("examples", "vec3") {
+    // `embedding.rs` runs the library that C and Python call.
+    for path in
+        repository::files("examples", "vec3").into_iter().filter(|path| !path.starts_with("examples/embed"))
+    {
         let mut case = Case::new(&repository::name_under("examples", &path), &repository::read(&path));
         case.prints = repository::read(path.with_extension("out"));
         trials.extend(case.trials("examples"));

@@ -4,6 +4,7 @@ mod benchmarks;
 mod case;
 mod cases;
 mod command;
+mod embedding;
 mod examples;
 mod formulas;
 mod keys;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
         benchmarks::trials,
         cases::trials,
         command::trials,
+        embedding::trials,
         examples::trials,
         formulas::trials,
         keys::trials,

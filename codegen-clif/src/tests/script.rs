@@ -32,6 +32,7 @@ pub fn program(write: impl FnOnce(&mut Script)) -> Program {
         sites: [site].into_iter().collect(),
         main: FuncId::new(0),
         is_entry: false,
+        exports: Vec::new(),
     };
     let mut script = Script { program, builder: Builder::default() };
     script.function(&[], TypeId::UNIT, |script, _, _| {

@@ -10,6 +10,7 @@ mod call;
 mod control;
 mod definition;
 mod exhaustiveness;
+mod export;
 mod expr;
 mod intrinsic;
 mod matrix;
@@ -58,6 +59,8 @@ pub struct Checker<'a> {
     effect: Grade,
     /// Decided in the first check, so that every instance agrees.
     generic: FxHashSet<BindingId>,
+    /// For each of the program's exports.
+    pub interfaces: Vec<vec3_ir::export::Export>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -75,6 +78,7 @@ pub fn check<'a>(program: &'a Program, sources: &'a Sources, is_entry: bool) -> 
         frames: Table::from_iter([Frame::default()]),
         frame: FrameId::ROOT,
         generic: FxHashSet::default(),
+        interfaces: Vec::new(),
         diagnostics: Vec::new(),
     };
     let reached = program.reached();
@@ -88,6 +92,7 @@ pub fn check<'a>(program: &'a Program, sources: &'a Sources, is_entry: bool) -> 
     } else {
         checker.statements(&program.statements);
     }
+    checker.exports(&program.exports);
     checker.report_length_faults();
     checker
 }

@@ -11,6 +11,7 @@ mod compare;
 mod control;
 mod dynamic;
 mod emit;
+mod export;
 mod expr;
 mod intrinsic;
 mod layout;
@@ -34,6 +35,7 @@ use vec3_ir::table::{Id, Table};
 
 use self::bindings::{Instance, Place, Request, Slot, SlotId};
 use self::write::Style;
+use crate::Goal;
 use crate::check::{Checker, FrameId};
 use crate::diagnostic::Diagnostic;
 use crate::names::tree::{BindingId, DataId, Expr, Kept, Program};
@@ -109,8 +111,9 @@ pub fn lower<'a>(
     program: &'a Program,
     sources: &'a Sources,
     checker: Checker<'a>,
-    is_entry: bool,
+    goal: Goal,
 ) -> Result<Lowered, Vec<Diagnostic>> {
+    let (is_entry, mut exports) = (matches!(goal, Goal::Entry { .. }), Vec::new());
     let main = FuncId::new(0);
     let context =
         Context { frame: FrameId::ROOT, caller: None, first_use: Span::default(), is_in_definition: false };
@@ -136,12 +139,18 @@ pub fn lower<'a>(
     lowerer.build(main, "main".into(), Identity::Named, TypeId::UNIT, context, |this| {
         this.recall(program.reached());
         this.statements(&program.statements);
+        if matches!(goal, Goal::IrWithExports | Goal::Types) {
+            exports = this.exports();
+        }
         Exit::Return(Operand::Unit)
     });
     lowerer.build_instances()?;
     let Lowerer { types, functions, globals, sites, slots, kept, .. } = lowerer;
     let functions = lift::lift(functions, slots);
-    Ok((high::Program { types, functions, globals, sites, main, is_entry }, kept.unwrap_or_default()))
+    Ok((
+        high::Program { types, functions, globals, sites, main, is_entry, exports },
+        kept.unwrap_or_default(),
+    ))
 }
 
 impl Lowerer<'_> {

@@ -4,9 +4,11 @@
 //! that the checker and the lowering see fewer forms.
 
 mod annotation;
+pub mod c_names;
 mod call;
 mod components;
 mod declaration;
+mod export;
 mod expr;
 mod intrinsic;
 mod pattern;
@@ -123,6 +125,7 @@ impl Resolution {
         {
             resolver.program.statements.push(Statement::Show { value, with_type: echo == Echo::Everything });
         }
+        resolver.resolve_exports(&input.modules.get(main).exports);
         resolver.program.mentions = resolver.references;
         self.main_scope = resolver.module.scope;
     }

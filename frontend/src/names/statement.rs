@@ -15,7 +15,7 @@ impl Resolver<'_> {
     pub(super) fn statement(&mut self, statement: &ast::Statement, out: &mut Vec<Statement>) {
         match &statement.kind {
             StatementKind::Expr(expr) => out.push(Statement::Expr(self.expr(expr))),
-            StatementKind::Let { pattern, value, .. } => match self.plain_name(pattern) {
+            StatementKind::Let { pattern, value, .. } => match pattern.plain_name() {
                 Some((name, annotation)) => {
                     out.extend(self.named(Namespace::Value, &name, annotation, value))
                 }
@@ -31,16 +31,6 @@ impl Resolver<'_> {
             }
             StatementKind::Import { module, alias } => self.import(*module, alias.as_ref()),
         }
-    }
-
-    /// The name and annotation of a `let` that takes nothing apart. It may shadow a constructor.
-    fn plain_name<'p>(&self, pattern: &'p ast::Pattern) -> Option<(Name, Option<&'p ast::TypeExpr>)> {
-        let (inner, annotation) = match &pattern.kind {
-            ast::PatternKind::Annotated { pattern, annotation } => (&**pattern, Some(annotation)),
-            _ => (pattern, None),
-        };
-        let ast::PatternKind::Name(text) = &inner.kind else { return None };
-        Some((Name { text: text.clone(), span: inner.span }, annotation))
     }
 
     fn destructure(&mut self, pattern: &ast::Pattern, value: &ast::Expr) -> Statement {

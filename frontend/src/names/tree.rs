@@ -31,6 +31,8 @@ pub struct Program {
     pub data: Table<DataId, DataType>,
     /// What is to run now.
     pub statements: Vec<Statement>,
+    /// What the main file gives to C.
+    pub exports: Vec<Export>,
     /// The variables that `statements` mention.
     pub mentions: Vec<BindingId>,
     /// The generic definitions of the library and of a session's earlier entries, each after those
@@ -43,6 +45,18 @@ pub struct Program {
     pub uses_any: bool,
     /// The library's implementation of `any`, once that is needed.
     pub dynamic: Option<Dynamic>,
+}
+
+pub struct Export {
+    pub name: Name,
+    pub doc: Option<String>,
+    pub binding: BindingId,
+    /// A mention of the binding, which has the type that C sees.
+    pub value: Expr,
+    /// Their names, as far as it is written as a lambda.
+    pub parameters: Vec<Option<Symbol>>,
+    /// Whether the types of its parameters are written out.
+    pub is_declared: bool,
 }
 
 pub struct Dynamic {

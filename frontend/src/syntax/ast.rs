@@ -62,6 +62,13 @@ pub enum StatementKind {
     },
 }
 
+/// The name that an `export let` defines. The `let` itself is among the statements.
+#[derive(Clone, Debug)]
+pub struct Export {
+    pub name: Name,
+    pub doc: Option<String>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Notation {
     Prefix,
@@ -279,6 +286,18 @@ pub enum Driver {
 pub struct Pattern {
     pub kind: PatternKind,
     pub span: Span,
+}
+
+impl Pattern {
+    /// The name and annotation of a `let` that takes nothing apart. It may shadow a constructor.
+    pub fn plain_name(&self) -> Option<(Name, Option<&TypeExpr>)> {
+        let (inner, annotation) = match &self.kind {
+            PatternKind::Annotated { pattern, annotation } => (&**pattern, Some(annotation)),
+            _ => (self, None),
+        };
+        let PatternKind::Name(text) = &inner.kind else { return None };
+        Some((Name { text: text.clone(), span: inner.span }, annotation))
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -43,6 +43,7 @@ pub struct Parsed {
     pub statements: Vec<Statement>,
     /// Those that this file defines or declares at its top level.
     pub operators: Operators,
+    pub exports: Vec<ast::Export>,
     /// Errors and warnings, in the order of the text.
     pub diagnostics: Vec<Diagnostic>,
 }

@@ -64,6 +64,9 @@ pub struct Program {
     /// One entry of a session. Its closures may be called after it has ended, and it can be
     /// interrupted.
     pub is_entry: bool,
+    /// What C can call after `main` has ended, each with the global that holds its closure. A program
+    /// with any is a library.
+    pub exports: Vec<(crate::export::Export, GlobalId)>,
 }
 
 /// A top-level value that functions use. `main` sets it once, outside any loop, before it is read.

@@ -67,6 +67,16 @@ pub struct Program {
     /// Whether the code may meet objects that threads share. Their counts are negative, and only
     /// [`Service::Retain`] and [`Service::Release`] may change them.
     pub has_threads: bool,
+    /// Set if C calls the program, which then has no C `main`, and whose entry leaves the globals set.
+    pub library: Option<Library>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Library {
+    /// Each with its code, which takes the address of a frame and returns nothing.
+    pub exports: Vec<(crate::export::Export, FuncId)>,
+    /// The offset of the runtime's record among the globals.
+    pub record: u32,
 }
 
 #[derive(Clone, Debug, Default)]

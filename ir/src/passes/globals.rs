@@ -26,6 +26,7 @@ pub fn run(program: &mut Program) -> bool {
     let constants = constants(&program.functions[program.main]);
     let mut is_read: Table<GlobalId, bool> =
         program.globals.values().map(|global| global.address.is_some()).collect();
+    program.exports.iter().for_each(|&(_, global)| is_read[global] = true);
     let mut changed = Vec::new();
     for id in graph.bottom_up() {
         let function = &mut program.functions[id];

@@ -165,6 +165,7 @@ fn program(main: impl FnOnce(&mut Writer, Operand) -> Operand) -> Program {
         sites,
         main,
         is_entry: false,
+        exports: Vec::new(),
     }
 }
 

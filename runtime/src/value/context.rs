@@ -50,6 +50,15 @@ thread_local! {
     };
 }
 
+impl Context {
+    /// Starts again without free cells or live objects.
+    pub fn forget_heap(&self) {
+        self.free.iter().for_each(|chain| chain.set(ptr::null_mut()));
+        self.fresh_size.set(0);
+        self.live.set(0);
+    }
+}
+
 /// A stack limit that makes compiled code's next check fail, which is how another thread stops it.
 pub const RAISED: usize = usize::MAX;
 

@@ -96,9 +96,7 @@ pub unsafe fn run_as_process(entry: impl Into<Start>, arguments: Vec<String>) ->
     // SAFETY: the caller's promise.
     let ending = unsafe { Run::new(entry.into(), arguments, true) }.main();
     report(match after_flush(ending, output::flush()) {
-        Ok(live @ 1..) if checks_leaks() => {
-            Stop::error(format!("leak check: {live} objects were never freed"))
-        }
+        Ok(live @ 1..) if checks_leaks() => Stop::leaked(live),
         Ok(_) => Stop::Exit(0),
         Err(stop) => stop,
     })

@@ -4,6 +4,7 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::heap::{self, Object};
+use super::ledger;
 use crate::failure::{Outcome, Stop};
 use crate::layout::{Form, HEADER_SIZE, Layout};
 use crate::write::Writer;
@@ -39,12 +40,14 @@ pub fn new<T: Foreign>(value: T) -> Outcome<Object> {
     let object = heap::allocate(layout, HEADER_SIZE as usize + size_of::<T>())?;
     // SAFETY: the object is new, and has aligned room for a `T`.
     unsafe { content::<T>(object).write(value) };
+    ledger::note(|ledger| ledger.foreign.insert(object));
     Ok(object)
 }
 
 /// # Safety
 /// The object is foreign and is being freed.
 pub unsafe fn drop_content(object: Object) {
+    ledger::note(|ledger| ledger.foreign.remove(&object));
     // SAFETY: `new` put there the type that the tag names.
     unsafe {
         match (*object).layout.detail() {

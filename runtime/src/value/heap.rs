@@ -226,7 +226,7 @@ unsafe fn recycle(context: &Context, object: Object) {
             object.cast::<u8>().write_bytes(0xdd, class * 8);
         }
         match class {
-            0 => libc::free(object.cast()),
+            0 => system::free(object.cast()),
             _ => object.cast::<*mut u8>().write(context.free[class].replace(object.cast())),
         }
     }

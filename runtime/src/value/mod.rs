@@ -5,9 +5,12 @@
 
 pub mod action;
 mod context;
+mod crossing;
 pub mod entry;
 pub mod foreign;
 pub mod heap;
+mod ledger;
+pub mod library;
 pub mod list;
 pub mod run;
 pub mod service;

@@ -68,6 +68,7 @@ static NEXT_TICKET: AtomicUsize = AtomicUsize::new(1);
 thread_local! {
     static CURRENT: RefCell<Option<Arc<Run>>> = const { RefCell::new(None) };
     static ASSIGNMENT: Cell<Option<Task>> = const { Cell::new(None) };
+    static HAS_SPAWNED: Cell<bool> = const { Cell::new(false) };
     /// A thread of the pool runs all its tasks on this.
     static TASK_STACK: Cell<Option<Stack>> = const { Cell::new(None) };
 }
@@ -113,10 +114,6 @@ fn count_held(roots: &[Reference]) -> isize {
     seen.len() as isize
 }
 
-fn new_stack() -> Outcome<Stack> {
-    Stack::new().ok_or_else(|| Stop::error("out of memory: no room for the stack"))
-}
-
 impl Run {
     /// # Safety
     /// `entry` was compiled from verified low IR, and can be called until [`Run::main`] returns.
@@ -138,19 +135,34 @@ impl Run {
 
     /// Runs the program and waits for its tasks. Gives the number of objects that they leaked.
     pub fn main(self: Arc<Run>) -> Outcome<usize> {
-        let (stack, live) = (new_stack()?, live_objects());
+        let (stack, live) = (Stack::new()?, live_objects());
         lock(&RUNS).push(self.clone());
         if let Err(stop) = self.execute(stack) {
             self.stop(stop);
         }
-        self.wait_for_tasks();
+        let ending = self.settle();
         lock(&RUNS).retain(|run| !Arc::ptr_eq(run, &self));
+        let state = lock(&self.state);
+        ending.map(|()| (live_objects() + state.live - count_held(&state.knots)).abs_diff(live))
+    }
+
+    /// Makes it the run of the tasks that this thread's calls of a library start.
+    pub fn adopt_this_thread(self: Arc<Run>) {
+        CURRENT.set(Some(self));
+    }
+
+    /// Settles a call of a library, at no cost if it started no task.
+    pub fn settle_call() -> Outcome<()> {
+        if HAS_SPAWNED.get() { Run::current().settle() } else { Ok(()) }
+    }
+
+    /// Waits for the tasks, and takes what went wrong in the run so far.
+    fn settle(&self) -> Outcome<()> {
+        HAS_SPAWNED.set(false);
+        self.wait_for_tasks();
         let mut state = lock(&self.state);
         // Had the main thread awaited a task that failed, it would have failed too.
-        match state.stop.take().or(state.failure.take().map(|(_, error)| error)) {
-            Some(stop) => Err(stop),
-            None => Ok((live_objects() + state.live - count_held(&state.knots)).abs_diff(live)),
-        }
+        state.stop.take().or(state.failure.take().map(|(_, error)| error)).map_or(Ok(()), Err)
     }
 
     /// Enters the program on this thread.
@@ -208,6 +220,7 @@ impl Run {
             heap::retain(promise);
             shared::share(promise);
         }
+        HAS_SPAWNED.set(true);
         let mut state = lock(&self.state);
         state.queue.insert(ticket, Task { promise: Reference(promise), code });
         if state.drainers < pool.current_num_threads() {
@@ -259,7 +272,7 @@ impl Run {
 
     fn perform(self: &Arc<Run>, task: Task) -> Outcome<()> {
         ASSIGNMENT.set(Some(task));
-        let stack = TASK_STACK.take().map_or_else(new_stack, Ok);
+        let stack = TASK_STACK.take().map_or_else(Stack::new, Ok);
         let ending = stack.and_then(|stack| self.execute(stack)).map(|stack| TASK_STACK.set(Some(stack)));
         if let (Some(never_started), Err(stop)) = (ASSIGNMENT.take(), &ending) {
             // SAFETY: the task owns a reference to its promise, and never gives it up.

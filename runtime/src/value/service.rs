@@ -4,9 +4,10 @@
 use std::slice;
 
 use super::context::{is_interrupted, set_further_results};
+pub use super::crossing::*;
 use super::entry::{leave, or_leave, string_at};
 use super::heap::{self, Object};
-pub use super::heap::{free, release, retain};
+pub use super::heap::{free as free_object, release, retain};
 use super::list::{End, List, elements};
 use super::run::{self, Run};
 pub use super::shared::share;

@@ -30,6 +30,24 @@ pub fn returned_cells(class: usize) -> Option<*mut u8> {
     Some(RETURNED[class].swap(ptr::null_mut(), Acquire)).filter(|first| !first.is_null())
 }
 
+/// Leaves the free cells of a thread that is ending to the others.
+pub fn return_free_cells() {
+    for (class, returned) in RETURNED.iter().enumerate() {
+        let first = CONTEXT.with(|context| context.free[class].replace(ptr::null_mut()));
+        let link = |cell: *mut u8| (!cell.is_null()).then_some(cell.cast::<*mut u8>());
+        // SAFETY: a free cell starts with the address of the next, and these are nobody else's.
+        unsafe {
+            let Some(last) = std::iter::successors(link(first), |cell| link(cell.read())).last() else {
+                continue;
+            };
+            returned.update(Release, Relaxed, |next| {
+                last.write(next);
+                first
+            });
+        }
+    }
+}
+
 /// Marks an object, and all that it reaches, as shared.
 ///
 /// # Safety

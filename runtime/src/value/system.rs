@@ -5,7 +5,9 @@ use std::ptr;
 
 use corosensei::stack::StackPointer;
 
+use super::ledger;
 use crate::complex::Complex;
+use crate::failure::{Outcome, Stop};
 
 // SAFETY: these are pure, and `Complex` is passed as `double complex` is on every supported target.
 #[link(name = "m")]
@@ -36,7 +38,20 @@ pub fn allocate(size: usize) -> Option<*mut u8> {
 /// `start` came from `allocate`, and is not used again unless this fails.
 pub unsafe fn reallocate(start: *mut u8, size: usize) -> Option<*mut u8> {
     // SAFETY: the caller's promise.
-    allocated(unsafe { libc::realloc(start.cast(), size) }, size)
+    let moved = unsafe { libc::realloc(start.cast(), size) };
+    if !moved.is_null() {
+        ledger::note(|ledger| ledger.blocks.remove(&start));
+    }
+    allocated(moved, size)
+}
+
+/// # Safety
+/// `start` came from `allocate`, and is not used again.
+#[inline(never)]
+pub unsafe fn free(start: *mut u8) {
+    ledger::note(|ledger| ledger.blocks.remove(&start));
+    // SAFETY: the caller's promise.
+    unsafe { libc::free(start.cast()) }
 }
 
 fn allocated(start: *mut libc::c_void, size: usize) -> Option<*mut u8> {
@@ -46,6 +61,7 @@ fn allocated(start: *mut libc::c_void, size: usize) -> Option<*mut u8> {
     if size >= 2 * HUGE_PAGE_SIZE {
         prefer_huge_pages(start as usize, size);
     }
+    ledger::note(|ledger| ledger.blocks.insert(start.cast()));
     Some(start.cast())
 }
 
@@ -115,9 +131,15 @@ impl Stack {
     /// What lies beyond the checked limit, for the last frame and the runtime functions under it.
     const MARGIN: usize = 1 << 20;
 
-    /// 2 GiB, or as much of that as the system grants.
-    pub fn new() -> Option<Stack> {
-        (23..=31).rev().find_map(|bits| Stack::of_size(1 << bits))
+    /// A program's, of 2 GiB.
+    pub fn new() -> Outcome<Stack> {
+        Stack::of_at_most(2 << 30)
+    }
+
+    /// As much of a power of two as the system grants.
+    pub fn of_at_most(size: usize) -> Outcome<Stack> {
+        let granted = (23..=size.ilog2()).rev().find_map(|bits| Stack::of_size(1 << bits));
+        granted.ok_or_else(|| Stop::error("out of memory: no room for the stack"))
     }
 
     fn of_size(size: usize) -> Option<Stack> {
@@ -131,6 +153,12 @@ impl Stack {
             prefer_huge_pages(stack.start, size - HUGE_PAGE_SIZE);
             (libc::mprotect(start, Stack::GUARD_SIZE, libc::PROT_NONE) == 0).then_some(stack)
         }
+    }
+
+    /// Frees the memory that a deep recursion has touched.
+    pub fn give_back_pages(&mut self) {
+        // SAFETY: this is a part of the stack's own mapping, and nothing runs on it.
+        unsafe { libc::madvise(self.start as *mut _, self.size - HUGE_PAGE_SIZE, libc::MADV_DONTNEED) };
     }
 
     pub fn checked_limit(&self) -> usize {

@@ -26,10 +26,6 @@ impl<'a> Parser<'a> {
         Err(Failed)
     }
 
-    pub(super) fn unsupported<T>(&mut self, span: Span, feature: &str) -> Parse<T> {
-        self.fail(Diagnostic::error(span, format!("{feature} is not supported yet")))
-    }
-
     pub(super) fn expected<T>(&mut self, wanted: &str) -> Parse<T> {
         self.unexpected(wanted, self.habit())
     }
@@ -77,7 +73,10 @@ impl<'a> Parser<'a> {
                 let error = Diagnostic::error(self.span(), "`async` belongs after `let`");
                 return self.fail(error.help("write `let async f = (x) -> …` or `let async value = …`"));
             }
-            TokenKind::Keyword(Keyword::Export) => return self.unsupported(self.span(), "`export`"),
+            TokenKind::Keyword(Keyword::Export) => {
+                let error = Diagnostic::error(self.span(), "`export` can only start a statement");
+                return self.fail(error.help(super::statement::EXPORT_FORM));
+            }
             TokenKind::Symbols if self.at_unknown_operator() => return self.unknown_operator(),
             TokenKind::Close(bracket) if token.partner.is_none() => {
                 let message = format!("this `{}` has no `{}` to close", bracket.closer(), bracket.opener());

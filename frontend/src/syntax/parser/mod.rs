@@ -46,6 +46,7 @@ pub fn parse(
         context: Context::STATEMENTS,
         operators: in_scope.clone(),
         exported: Operators::default(),
+        exports: Vec::new(),
         shadowed: Vec::new(),
         defining: None,
         import_failed: false,
@@ -61,7 +62,7 @@ pub fn parse(
     let mut diagnostics = parser.diagnostics;
     diagnostics.extend(parser.warnings);
     diagnostics.extend(parser.fatal);
-    Parsed { statements, operators: parser.exported, diagnostics }
+    Parsed { statements, operators: parser.exported, exports: parser.exports, diagnostics }
 }
 
 /// A syntax error that has been reported.
@@ -112,6 +113,8 @@ struct Parser<'a> {
 
     operators: Operators,
     exported: Operators,
+    /// What the file gives to C.
+    exports: Vec<super::ast::Export>,
     /// What the operators of the open blocks replaced, to put back when each block ends.
     shadowed: Vec<(Symbol, Option<Operator>)>,
     /// The operator whose `let` is being read, and which is not in scope yet.

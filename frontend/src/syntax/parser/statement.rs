@@ -6,10 +6,12 @@ use super::{Failed, Parse, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ImportTarget;
 use crate::syntax::ast::{
-    Expr, ExprKind, Literal, Name, Notation, PatternKind, RecBinding, Statement, StatementKind, Symbol,
+    Export, Expr, ExprKind, Literal, Name, Notation, PatternKind, RecBinding, Statement, StatementKind,
+    Symbol,
 };
 use crate::syntax::token::{Bracket, Keyword, TokenKind};
 
+pub(super) const EXPORT_FORM: &str = "write `export let f = (x: float): float -> …`";
 const IMPORT_FORMS: &str = "write `import list`, `import \"file.vec3\"`, or `let m = import list`";
 
 /// Statements in order, with adjacent `let rec` bindings and `type` declarations grouped.
@@ -110,7 +112,8 @@ impl Parser<'_> {
 
     fn statement_kind(&mut self) -> Parse<Option<StatementKind>> {
         Ok(Some(match self.kind() {
-            TokenKind::Keyword(Keyword::Let) => return self.let_statement(),
+            TokenKind::Keyword(Keyword::Let) => return self.let_statement(self.doc()),
+            TokenKind::Keyword(Keyword::Export) => return self.export(),
             TokenKind::Keyword(Keyword::Import) => return self.import(None),
             TokenKind::Keyword(Keyword::Infix | Keyword::Infixl | Keyword::Infixr) => {
                 return self.fixity_declaration().map(|()| None);
@@ -160,8 +163,30 @@ impl Parser<'_> {
         (!lines.is_empty()).then(|| lines.join("\n"))
     }
 
-    fn let_statement(&mut self) -> Parse<Option<StatementKind>> {
-        let doc = self.doc();
+    fn export(&mut self) -> Parse<Option<StatementKind>> {
+        let (doc, keyword) = (self.doc(), self.advance());
+        if !self.at_top_level() {
+            let error = Diagnostic::error(keyword, "`export` is only allowed at the top level of a file");
+            return self.fail(error.help("move it out of the braces"));
+        }
+        if !self.at_keyword(Keyword::Let) {
+            return self.expected_with("`let`", EXPORT_FORM);
+        }
+        let kind = self.let_statement(doc.clone())?;
+        let name = match &kind {
+            Some(StatementKind::LetRec(group)) if group[0].notation.is_none() => Some(group[0].name.clone()),
+            Some(StatementKind::Let { pattern, .. }) => pattern.plain_name().map(|(name, _)| name),
+            _ => None,
+        };
+        let Some(name) = name else {
+            let error = Diagnostic::error(keyword, "only a function with a plain name can be exported");
+            return self.fail(error.help(EXPORT_FORM));
+        };
+        self.exports.push(Export { name, doc });
+        Ok(kind)
+    }
+
+    fn let_statement(&mut self, doc: Option<String>) -> Parse<Option<StatementKind>> {
         self.advance();
         let is_async = self.eat_keyword(Keyword::Async);
         if self.eat_keyword(Keyword::Rec) {

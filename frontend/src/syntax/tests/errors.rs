@@ -186,7 +186,7 @@ fn statements() {
         ("import list as l", "let m = import"),
         ("let (a, b) = import list", "plain name"),
         ("async f = (x) -> x", "`async` belongs after `let`"),
-        ("export let a = 1", "`export` is not supported yet"),
+        ("export a = 1", "expected `let`"),
     ]);
 }
 

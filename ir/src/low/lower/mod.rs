@@ -8,6 +8,7 @@ mod closure;
 mod control;
 mod data;
 mod emit;
+mod export;
 mod list;
 mod record;
 mod shape;
@@ -37,6 +38,8 @@ enum Source {
     Closure(high::FuncId, usize),
     /// What a thread of the pool runs for a promise of this type.
     Task(TypeId),
+    /// What a call from C runs for the export with this index.
+    Export(usize),
 }
 
 /// What the functions of one program share while they are lowered.
@@ -87,15 +90,17 @@ pub fn program(program: &high::Program) -> Program {
         exact_places: FxHashMap::default(),
     };
     let main = unit.function(Source::Function(program.main));
+    let library = unit.library();
     let mut functions = Table::default();
     while functions.len() < unit.sources.len() {
         functions.push(match unit.sources[functions.next_id()] {
             Source::Function(id) => Lowering::function(&mut unit, id),
             Source::Closure(id, captures) => unit.closure_code(id, captures),
             Source::Task(promise) => unit.task_code(promise),
+            Source::Export(index) => unit.export_code(index),
         });
     }
-    let entry = functions.push(unit.entry(main));
+    let entry = functions.push(unit.entry(main, library.as_ref()));
     let sites = (unit.sites.iter())
         .filter_map(|(&site, &record)| match record {
             Operand::Data(offset) => Some((offset, Rc::new(program.sites[site].clone()))),
@@ -109,6 +114,7 @@ pub fn program(program: &high::Program) -> Program {
         globals_size: unit.globals_size,
         entry,
         has_threads: unit.sharing.has_threads,
+        library,
     }
 }
 
@@ -162,7 +168,7 @@ impl Unit<'_> {
         field
     }
 
-    fn entry(&mut self, main: FuncId) -> Function {
+    fn entry(&mut self, main: FuncId, library: Option<&super::Library>) -> Function {
         let mut emit = Emitter::new("entry".into(), Vec::new());
         emit.function.runs_once = true;
         emit.function.name_string = self.data.function_name("", None);
@@ -182,7 +188,9 @@ impl Unit<'_> {
         let offsets =
             self.data.intern(self.global_references.iter().flat_map(|at| at.to_le_bytes()).collect());
         let count = Operand::Int(self.global_references.len() as i64);
-        if !self.program.is_entry {
+        if let Some(library) = library {
+            self.describe_library(&mut emit, library);
+        } else if !self.program.is_entry {
             emit.service(Service::ReleaseGlobals, vec![Operand::Globals, Operand::Data(offsets), count]);
         }
         emit.end(Exit::Return(Vec::new()));

@@ -6,6 +6,8 @@ use crate::high::{GlobalId, Op, Program};
 
 pub struct Sharing {
     pub has_threads: bool,
+    /// Whether it may make lazy values or tasks.
+    pub suspends: bool,
     /// `None` stands for all of them.
     globals: Option<FxHashSet<GlobalId>>,
 }
@@ -14,15 +16,20 @@ impl Sharing {
     pub fn of(program: &Program) -> Sharing {
         // Any other entry of the session may start a task.
         if program.is_entry {
-            return Sharing { has_threads: true, globals: None };
+            return Sharing { has_threads: true, suspends: true, globals: None };
         }
-        let (mut has_threads, mut pending) = (false, Vec::new());
+        let (mut has_threads, mut suspends, mut pending) = (false, false, Vec::new());
         for id in program.reachable() {
             program.functions[id].body.each_statement(|statement| match statement.op {
-                Op::Spawn(_) => has_threads = true,
+                Op::Spawn(_) => (has_threads, suspends) = (true, true),
+                Op::Delay(_) | Op::Knot => suspends = true,
                 Op::Closure { function, .. } => pending.push(function),
                 _ => {}
             });
+        }
+        // Any thread of the host may call a library.
+        if !program.exports.is_empty() {
+            return Sharing { has_threads: true, suspends, globals: None };
         }
         // A task runs only closures, and what they call.
         let (mut seen, mut globals) = (FxHashSet::default(), FxHashSet::default());
@@ -37,7 +44,7 @@ impl Sharing {
                 });
             }
         }
-        Sharing { has_threads, globals: Some(globals) }
+        Sharing { has_threads, suspends, globals: Some(globals) }
     }
 
     /// Whether a task may read this global.

@@ -1,0 +1,3 @@
+#include <stdint.h>
+
+double twin(double x, int64_t k) { return x * 0.5 + (double)k; }
