@@ -153,7 +153,10 @@ pub fn dynamic_library(
 pub fn static_library(input: &Input, exports: &[&str], scratch: &Scratch) -> Result<PathBuf, Error> {
     let mut linker = library_linker(input, exports, scratch)?;
     linker.command.args(["-r", "-nostdlib"]);
-    linker.command.args(if IS_APPLE { &[][..] } else { &["-Wl,--gc-sections", "-Wl,--strip-debug"] });
+    if !IS_APPLE {
+        // Gold cannot trim a partial link, and `objcopy` cannot read what lld leaves of one.
+        linker.command.args(["-fuse-ld=bfd", "-Wl,--gc-sections", "-Wl,--strip-debug"]);
+    }
     let object = make(linker, "vec3.o", scratch)?;
     if !IS_APPLE {
         let mut editor = Tool::new("the object editor", "OBJCOPY", "objcopy");
