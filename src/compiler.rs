@@ -4,14 +4,13 @@ use std::env;
 
 use target_lexicon::Triple;
 use vec3_codegen_clif as clif;
-use vec3_frontend::source::FileId;
-use vec3_frontend::{Compiled, Goal, Session, render, syntax};
+use vec3_frontend::{Compiled, Goal, Session, dialects, render};
 use vec3_ir::{high, low, passes};
 
 use crate::library::LIBRARY;
 use crate::process::Scratch;
 use crate::source::Disk;
-use crate::{Emit, Error, Source, c_compiler, stack, target};
+use crate::{Emit, Error, Language, Source, c_compiler, stack, target};
 
 /// A file with more mistakes than this has one cause for most of them.
 const MAX_MESSAGES: usize = 30;
@@ -52,6 +51,8 @@ pub struct Compiler {
     pub(crate) optimise: bool,
     pub(crate) native_cpu: bool,
     pub(crate) colour: bool,
+    pub(crate) language: Option<Language>,
+    lazy: bool,
     /// Checks the IR after each pass.
     verify: bool,
     warn: Box<dyn Fn(&str) + Send + Sync>,
@@ -73,6 +74,8 @@ impl Compiler {
             optimise: true,
             native_cpu: false,
             colour: false,
+            language: None,
+            lazy: false,
             verify,
             warn: Box::new(|_| {}),
         }
@@ -104,6 +107,16 @@ impl Compiler {
     /// Whether messages hold a terminal's colour codes.
     pub fn colour(self, colour: bool) -> Self {
         Compiler { colour, ..self }
+    }
+
+    /// The language of a source whose name does not tell, and of a session. Vec3 by default.
+    pub fn language(self, language: Language) -> Self {
+        Compiler { language: Some(language), ..self }
+    }
+
+    /// Whether Funky is evaluated by need. It is an error for another language.
+    pub fn lazy(self, lazy: bool) -> Self {
+        Compiler { lazy, ..self }
     }
 
     /// `warn` gets the warnings about a program that compiles, before it runs.
@@ -156,7 +169,9 @@ impl Compiler {
         front: impl FnOnce(Goal) -> Result<Compiled, Error>,
     ) -> Result<String, Error> {
         match stage {
-            Stage::Tokens => Ok(syntax::dump_tokens(FileId::default(), &source.to_file().text)),
+            Stage::Tokens => {
+                Ok(dialects::dump_tokens(source.language(self.language)?, &source.to_file().text))
+            }
             Stage::Ast => Ok(front(Goal::Tree)?.listing),
             Stage::Types => Ok(front(Goal::Types)?.listing),
             Stage::Ir => Ok(self.optimised(front(Goal::Ir)?).to_string()),
@@ -202,6 +217,13 @@ impl Compiler {
         source: &Source,
         goal: Goal,
     ) -> Result<Compiled, Error> {
+        (session.language, session.is_lazy) = (source.language(self.language)?, self.lazy);
+        if self.lazy && session.language != Language::Funky {
+            return Err(Error::environment(format!(
+                "`--lazy` is for Funky, not for {}",
+                session.language.name()
+            )));
+        }
         let mut output = session.compile(source.to_file(), &Disk, goal);
         let is_rejected = output.diagnostics.iter().any(|diagnostic| diagnostic.is_error());
         if is_rejected && output.diagnostics.len() > MAX_MESSAGES {

@@ -31,4 +31,5 @@ pub use error::{Error, ErrorKind};
 pub use product::Emit;
 pub use session::{Outcome, Session};
 pub use source::Source;
+pub use vec3_frontend::dialects::Language;
 pub use vec3_frontend::syntax::{Highlight, highlight};

@@ -1,5 +1,6 @@
 //! Sessions: entries that run one after another and see each other's definitions.
 
+use std::ops::Range;
 use std::sync::mpsc::{self, Sender};
 use std::thread::JoinHandle;
 
@@ -8,7 +9,7 @@ use vec3_ir::low;
 use vec3_runtime::{Keyboard, Stop};
 
 use crate::library::LIBRARY;
-use crate::{Backend, Compiler, Error, Source, Stage, stack};
+use crate::{Backend, Compiler, Error, Highlight, Language, Source, Stage, stack};
 
 /// How an entry ended.
 #[derive(Debug, PartialEq, Eq)]
@@ -24,7 +25,8 @@ pub enum Outcome {
 }
 
 /// An entry is compiled against the earlier entries' types and values, which are never run again.
-/// One that does not finish changes nothing. Entries use the process's standard streams.
+/// One that does not finish changes nothing. Entries use the process's standard streams. In another
+/// [`Language`] than Vec3, a session keeps definitions and not values.
 ///
 /// ```
 /// use vec3::{Compiler, Outcome, Session, Source};
@@ -37,6 +39,7 @@ pub enum Outcome {
 pub struct Session {
     /// Values and their counts belong to one thread, so all work goes to that one.
     worker: Option<(Sender<Job>, JoinHandle<()>)>,
+    language: Language,
 }
 
 type Job = Box<dyn FnOnce(&mut State) + Send>;
@@ -54,6 +57,12 @@ struct State {
 enum Loaded {
     Jit(Box<vec3_codegen_clif::Loaded>),
     Vm(Box<vec3_vm::Loaded>),
+}
+
+fn front(language: Language) -> vec3_frontend::Session {
+    let mut front = vec3_frontend::Session::new(&LIBRARY);
+    front.language = language;
+    front
 }
 
 impl Loaded {
@@ -79,14 +88,25 @@ impl Session {
         if compiler.backend == Backend::C {
             return Err(Error::environment("a session runs on the JIT or the VM, not on the C backend"));
         }
+        let language = compiler.language.unwrap_or_default();
+        let compiler = compiler.language(language);
         let (sender, jobs) = mpsc::channel::<Job>();
         let thread = stack::spawn(move || {
-            let (front, keyboard) = (vec3_frontend::Session::new(&LIBRARY), Keyboard::attach());
+            let (front, keyboard) = (front(language), Keyboard::attach());
             let mut state = State { compiler, front, loaded: Vec::new(), keyboard, key_press: None };
             jobs.into_iter().for_each(|job| job(&mut state));
             state.keyboard.clear();
         })?;
-        Ok(Session { worker: Some((sender, thread)) })
+        Ok(Session { worker: Some((sender, thread)), language })
+    }
+
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    /// As [`highlight`](crate::highlight), in the session's language.
+    pub fn highlight(&self, text: &str) -> Vec<(Range<usize>, Highlight)> {
+        vec3_frontend::dialects::highlight(self.language, text)
     }
 
     /// Stops the entries that are running in this process, if any are. Any thread may call it.
@@ -152,7 +172,7 @@ impl Session {
     pub fn reset(&mut self) {
         self.ask(|state| {
             state.keyboard.clear();
-            state.front = vec3_frontend::Session::new(&LIBRARY);
+            state.front = front(state.front.language);
             state.loaded.clear();
         });
     }

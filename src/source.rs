@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use vec3_frontend::{File, Files};
 
-use crate::Error;
+use crate::{Error, Language};
 
 /// Keeps an endless file, such as a device, from filling the memory.
 const MAX_BYTES: u64 = 256 << 20;
@@ -35,6 +35,19 @@ impl Source {
         Ok(Source { path, text })
     }
 
+    /// The language that its name stands for, unless one has been chosen that it contradicts.
+    pub(crate) fn language(&self, chosen: Option<Language>) -> Result<Language, Error> {
+        match (Language::of_file(&self.path), chosen) {
+            (Some(own), Some(chosen)) if own != chosen => Err(Error::environment(format!(
+                "`{}` is in {}, not in {}",
+                self.path.display(),
+                own.name(),
+                chosen.name()
+            ))),
+            (own, chosen) => Ok(own.or(chosen).unwrap_or_default()),
+        }
+    }
+
     pub(crate) fn to_file(&self) -> File {
         file(&self.path, self.text.clone())
     }
@@ -47,6 +60,10 @@ impl Files for Disk {
     fn read(&self, path: &Path) -> Result<File, String> {
         let opened = fs::File::open(path).map_err(|cause| describe(&cause))?;
         Ok(file(path, read_text(opened)?))
+    }
+
+    fn has(&self, path: &Path) -> bool {
+        path.is_file()
     }
 }
 

@@ -2,12 +2,14 @@
 //!
 //! `syntax` parses, `modules` follows imports, `names` resolves, `check` infers types with the
 //! solver in `types`, and `lower` writes an IR function for each instance that the program reaches.
+//! `dialects` translates three other languages into the tree that `syntax` gives.
 //! It reads files only through [`Files`], and gives its errors back as data.
 
 #![forbid(unsafe_code)]
 
 mod check;
 pub mod diagnostic;
+pub mod dialects;
 mod lower;
 mod modules;
 mod names;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Diagnostic;
+use crate::dialects::Language;
 use crate::source::{FileId, Sources, Span};
 use crate::syntax::ast::{ModuleId, PatternKind, Statement, StatementKind, TypeBody};
 use crate::syntax::{self, ImportTarget, Importer, Operators};
@@ -17,6 +18,10 @@ pub struct Library {
     /// The implementation of `any`.
     pub dynamic: &'static str,
     pub modules: &'static [(&'static str, &'static str)],
+    /// What the dialects' translations call. Only they, and the library itself, can import it.
+    pub support: &'static [(&'static str, &'static str)],
+    /// Funky's standard library, which is in Funky.
+    pub funky: &'static [(&'static str, &'static str)],
 }
 
 /// One of the user's files.
@@ -32,6 +37,9 @@ pub struct File {
 pub trait Files {
     /// The error says why the file cannot be read.
     fn read(&self, path: &Path) -> Result<File, String>;
+
+    /// Whether there is such a file, readable or not.
+    fn has(&self, path: &Path) -> bool;
 }
 
 pub(crate) struct Module {
@@ -111,9 +119,9 @@ enum Origin {
 }
 
 pub(crate) struct Loader<'a> {
-    library: &'a Library,
-    files: &'a dyn Files,
-    sources: &'a mut Sources,
+    pub library: &'a Library,
+    pub files: &'a dyn Files,
+    pub sources: &'a mut Sources,
     modules: &'a mut Modules,
     pub diagnostics: Vec<Diagnostic>,
     /// The chain of imports that is being parsed, with each file's path.
@@ -141,6 +149,22 @@ impl<'a> Loader<'a> {
 
     pub fn load_library(&mut self, name: &'static str, text: &str) -> ModuleId {
         self.load(Origin::Library(name), name.into(), text)
+    }
+
+    pub fn load_support(&mut self, name: &'static str) -> ModuleId {
+        let found = self.library.support.iter().find(|(known, _)| *known == name);
+        self.load_library(name, found.expect("the library has each dialect's modules").1)
+    }
+
+    /// A main file that a dialect has translated.
+    pub fn add_module(&mut self, file: FileId, statements: Vec<Statement>) -> ModuleId {
+        self.modules.all.push(Module {
+            file,
+            statements,
+            operators: Operators::default(),
+            exports: Vec::new(),
+        });
+        ModuleId(self.modules.all.len() - 1)
     }
 
     /// Parses a main file afresh, with the operators that a session has gathered.
@@ -171,13 +195,20 @@ impl<'a> Loader<'a> {
     fn find(&mut self, target: &ImportTarget, span: Span) -> Result<ModuleId, Box<Diagnostic>> {
         let (origin, path, text) = match target {
             ImportTarget::Library(name) => {
-                let found = self.library.modules.iter().find(|(known, _)| known == name);
+                let is_library = matches!(self.open.last(), Some((Origin::Library(_), _)));
+                let support = self.library.support.iter().filter(|_| is_library);
+                let found = self.library.modules.iter().chain(support).find(|(known, _)| known == name);
                 let &(name, text) = found.ok_or_else(|| self.unknown_module(name, span))?;
                 (Origin::Library(name), PathBuf::from(name), text.to_owned())
             }
             ImportTarget::File(relative) => {
                 let folder = self.open.last().and_then(|(_, path)| path.parent()).unwrap_or(Path::new(""));
                 let path = folder.join(relative);
+                if let Some(other) = Language::of_file(&path).filter(|&language| language != Language::Vec3) {
+                    let message =
+                        format!("cannot import `{relative}`: it is in {}, not in Vec3", other.name());
+                    return Err(Box::new(Diagnostic::error(span, message)));
+                }
                 let file = self.files.read(&path).map_err(|reason| {
                     Diagnostic::error(span, format!("cannot import `{}`: {reason}", path.display()))
                 })?;

@@ -9,6 +9,7 @@ use std::path::Path;
 use vec3_ir::high;
 
 use crate::diagnostic::Diagnostic;
+use crate::dialects::{History, Language, Loaded};
 use crate::modules::{File, Files, Library, Loader, Modules};
 use crate::names::tree::{BindingId, Kept, Statement};
 use crate::names::{Echo, Input, Mark, Resolution};
@@ -55,6 +56,11 @@ pub struct Session {
     /// The state that the last accepted entry left: its scope, and the number of modules.
     accepted: (Mark, usize),
     pending: Option<Pending>,
+    /// That of the main files to come.
+    pub language: Language,
+    /// Whether Funky is evaluated by need.
+    pub is_lazy: bool,
+    history: History,
 }
 
 /// What the last entry would add to the session.
@@ -62,6 +68,8 @@ struct Pending {
     main: ModuleId,
     kept: Vec<(BindingId, Kept)>,
     generic: Vec<bool>,
+    /// A dialect's entry leaves its text, and no values.
+    history: Option<History>,
 }
 
 struct NoFiles;
@@ -69,6 +77,10 @@ struct NoFiles;
 impl Files for NoFiles {
     fn read(&self, _: &Path) -> Result<File, String> {
         Err("the library imports no files".to_owned())
+    }
+
+    fn has(&self, _: &Path) -> bool {
+        false
     }
 }
 
@@ -83,7 +95,8 @@ impl Session {
             panic!("the prelude is faulty: {}", crate::render::render(first, &sources, false));
         }
         let (operators, accepted) = (modules.operators.clone(), (names.mark(), modules.all().len()));
-        Session { library, sources, modules, names, operators, accepted, pending: None }
+        let (pending, language, is_lazy, history) = Default::default();
+        Session { library, sources, modules, names, operators, accepted, pending, language, is_lazy, history }
     }
 
     pub fn sources(&self) -> &Sources {
@@ -94,7 +107,12 @@ impl Session {
     pub fn compile(&mut self, main: File, files: &dyn Files, goal: Goal) -> Compiled {
         self.discard();
         let mut compiled = Compiled::default();
-        self.run_steps(|loader, operators| loader.load_main(main, operators), files, goal, &mut compiled);
+        let (dialect, is_lazy) = (self.language.dialect(), self.is_lazy);
+        let load = |loader: &mut Loader, operators: &Operators, history: &History| match dialect {
+            Some(dialect) => dialect.load(main, history, goal, is_lazy, loader),
+            None => Some(Loaded::Module(loader.load_main(main, operators), None)),
+        };
+        self.run_steps(load, files, goal, &mut compiled);
         compiled.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
         compiled
     }
@@ -103,14 +121,19 @@ impl Session {
     pub fn compile_library(&mut self, name: &'static str, text: &str) -> Compiled {
         self.discard();
         let (mut compiled, goal) = (Compiled::default(), Goal::Entry { echo: false });
-        self.run_steps(|loader, _| loader.load_library(name, text), &NoFiles, goal, &mut compiled);
+        self.run_steps(
+            |loader, _, _| Some(Loaded::Module(loader.load_library(name, text), None)),
+            &NoFiles,
+            goal,
+            &mut compiled,
+        );
         self.discard();
         compiled
     }
 
     fn run_steps(
         &mut self,
-        load: impl FnOnce(&mut Loader, &Operators) -> ModuleId,
+        load: impl FnOnce(&mut Loader, &Operators, &History) -> Option<Loaded>,
         files: &dyn Files,
         goal: Goal,
         compiled: &mut Compiled,
@@ -119,13 +142,19 @@ impl Session {
         let has_errors = |diagnostics: &[Diagnostic]| diagnostics.iter().any(Diagnostic::is_error);
 
         let mut loader = Loader::new(self.library, files, &mut self.sources, &mut self.modules);
-        let main = load(&mut loader, &self.operators);
+        let loaded = load(&mut loader, &self.operators, &self.history);
         *diagnostics = loader.diagnostics;
+        let (main, history) = match loaded {
+            Some(Loaded::Module(main, history)) => (main, history),
+            Some(Loaded::Listing(text)) => return *listing = text,
+            None => return,
+        };
         // A statement that did not parse is missing, and would set off false errors.
         if has_errors(diagnostics) {
             return;
         }
         let echo = match goal {
+            _ if history.is_some() => Echo::Nothing,
             Goal::Tree => return *listing = syntax::dump_tree(&self.modules.get(main).statements),
             Goal::IrOfEvaluation | Goal::LastType => Echo::LastValue,
             Goal::Entry { echo: true } => Echo::Everything,
@@ -164,7 +193,7 @@ impl Session {
         let generic = program.statements.iter().map(is_generic).collect();
         match lower::lower(program, &self.sources, checker, goal) {
             Ok((lowered, kept)) => {
-                (*ir, self.pending) = (Some(lowered), Some(Pending { main, kept, generic }))
+                (*ir, self.pending) = (Some(lowered), Some(Pending { main, kept, generic, history }))
             }
             Err(errors) => diagnostics.extend(errors),
         }
@@ -173,7 +202,11 @@ impl Session {
     /// Makes the last entry, which has run to its end, a part of the session. Says whether it left
     /// any values, which may point into its code.
     pub fn accept(&mut self) -> bool {
-        let Some(Pending { main, kept, generic }) = self.pending.take() else { return false };
+        let Some(Pending { main, kept, generic, history }) = self.pending.take() else { return false };
+        if let Some(history) = history {
+            self.history = history;
+            return false;
+        }
         let has_values = !kept.is_empty();
         let program = &mut self.names.program;
         program.kept.extend(kept);
@@ -210,6 +243,9 @@ impl Session {
                 None
             }
         }
+        if let Some(dialect) = self.language.dialect() {
+            return dialect.is_unfinished(text);
+        }
         let parsed = syntax::parse(FileId::default(), text, &self.operators, &mut Later);
         let mut errors = parsed.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).peekable();
         errors.peek().is_some() && errors.all(|error| error.wants_more)
@@ -218,7 +254,10 @@ impl Session {
     /// The names that the next entry can use, sorted.
     pub fn names(&mut self) -> Vec<String> {
         self.discard();
-        let mut names: Vec<_> = self.names.visible_names().map(str::to_owned).collect();
+        let mut names: Vec<_> = match self.language.dialect() {
+            Some(dialect) => dialect.words(&self.history),
+            None => self.names.visible_names().map(str::to_owned).collect(),
+        };
         names.sort();
         names.dedup();
         names
@@ -228,6 +267,9 @@ impl Session {
     /// if it is one of the standard library.
     pub fn documentation(&mut self, name: &str) -> Option<(String, Option<&'static str>)> {
         self.discard();
+        if self.language != Language::Vec3 {
+            return None;
+        }
         if let Some(text) = self.modules.all().iter().rev().find_map(|module| module.documentation(name)) {
             return Some((text, None));
         }

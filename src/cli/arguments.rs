@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser, ValueEnum};
-use vec3::{Backend, Compiler, Emit, Error, Stage};
+use vec3::{Backend, Compiler, Emit, Error, Language, Stage};
 use vec3_runtime::{PLOT_MODES, PlotSettings};
 
 /// A small, immutable, statically typed language for mathematics.
@@ -43,6 +43,8 @@ pub enum Command {
         /// List the type of each top-level name
         #[arg(long)]
         types: bool,
+        #[command(flatten)]
+        dialect: Dialect,
     },
     /// Compile a program to a standalone executable, an object file, a C library or C
     Build {
@@ -66,6 +68,8 @@ pub enum Command {
         /// Print JSON instead of a table
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        dialect: Dialect,
         /// What `args()` gives the program
         #[arg(last = true, value_name = "ARGS")]
         arguments: Vec<String>,
@@ -228,12 +232,52 @@ pub struct Level {
     /// How much to optimise
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0", "2"], default_value = "2", overrides_with = "digit")]
     digit: String,
+    #[command(flatten)]
+    dialect: Dialect,
 }
 
 impl Level {
     pub fn apply(&self, compiler: Compiler) -> Compiler {
-        compiler.optimise(self.digit != "0")
+        self.dialect.apply(compiler).optimise(self.digit != "0")
     }
+}
+
+#[derive(Args)]
+pub struct Dialect {
+    /// The program's language [default: that of the file's extension, or vec3]
+    #[arg(long, value_enum)]
+    language: Option<LanguageName>,
+    /// Evaluate Funky by need, so that lists can be endless
+    #[arg(long)]
+    lazy: bool,
+}
+
+impl Dialect {
+    pub fn apply(&self, compiler: Compiler) -> Compiler {
+        let compiler = compiler.lazy(self.lazy);
+        match self.language {
+            None => compiler,
+            Some(LanguageName::Vec3) => compiler.language(Language::Vec3),
+            Some(LanguageName::Funky) => compiler.language(Language::Funky),
+            Some(LanguageName::Lilac) => compiler.language(Language::Lilac),
+            Some(LanguageName::Tile) => compiler.language(Language::Tile),
+        }
+    }
+
+    /// The same flags, for another `vec3`.
+    pub fn flags(&self) -> Vec<String> {
+        let language = self.language.and_then(|language| language.to_possible_value());
+        let language = language.map(|value| format!("--language={}", value.get_name()));
+        language.into_iter().chain(self.lazy.then(|| "--lazy".to_owned())).collect()
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LanguageName {
+    Vec3,
+    Funky,
+    Lilac,
+    Tile,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

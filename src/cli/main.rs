@@ -12,7 +12,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
-use vec3::{Compiler, Error, ErrorKind, Source, Stage, config};
+use vec3::{Compiler, Error, ErrorKind, Language, Source, Stage, config};
 
 use crate::arguments::Command;
 use crate::terminal::{show, tell};
@@ -48,11 +48,14 @@ fn execute(command: Command) -> Result<u8, Error> {
         }
         Command::Repl { file, options, plots } => {
             plots.apply(None);
-            repl::run(options.apply(compiler), file.as_deref())
+            let language = file.as_deref().and_then(Language::of_file).unwrap_or_default();
+            repl::run(options.apply(compiler.language(language)), file.as_deref())
         }
-        Command::Check { file, types: false } => compiler.check(&read(&file)?).map(|()| 0),
-        Command::Check { file, types: true } => {
-            compiler.dump(&read(&file)?, Stage::Types).map(|listing| show(&listing))
+        Command::Check { file, types: false, dialect } => {
+            dialect.apply(compiler).check(&read(&file)?).map(|()| 0)
+        }
+        Command::Check { file, types: true, dialect } => {
+            dialect.apply(compiler).dump(&read(&file)?, Stage::Types).map(|listing| show(&listing))
         }
         Command::Build { file, output, options } => {
             options.apply(compiler)?.build(&read(&file)?, &output).map(|()| 0)
@@ -60,7 +63,9 @@ fn execute(command: Command) -> Result<u8, Error> {
         Command::Dump { stage, file, level } => {
             level.apply(compiler).dump(&read(&file)?, stage.into()).map(|text| show(&text))
         }
-        Command::Bench { file, json, arguments } => bench::run(&file, json, &arguments),
+        Command::Bench { file, json, dialect, arguments } => {
+            bench::run(&file, &dialect.flags(), json, &arguments)
+        }
         Command::Config { cflags, libs } => {
             let flags = [cflags.then(config::compiler_flags), libs.then(config::linker_flags).transpose()?];
             Ok(show(&(Vec::from_iter(flags.into_iter().flatten()).join(" ") + "\n")))

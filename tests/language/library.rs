@@ -40,7 +40,7 @@ pub fn trials() -> Vec<Trial> {
     let read_folder = |folder| {
         let paths = repository::files(folder, "vec3")
             .into_iter()
-            .filter(|path| !path.starts_with("prelude/internal"));
+            .filter(|path| !path.starts_with("prelude/internal") && !path.starts_with("stdlib/dialects"));
         paths.map(move |path| Topic::read(folder, &path))
     };
     let topics: Vec<_> = read_folder("prelude").chain(read_folder("stdlib")).collect();

@@ -4,6 +4,7 @@ mod benchmarks;
 mod case;
 mod cases;
 mod command;
+mod dialects;
 mod embedding;
 mod examples;
 mod formulas;
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         benchmarks::trials,
         cases::trials,
         command::trials,
+        dialects::trials,
         embedding::trials,
         examples::trials,
         formulas::trials,

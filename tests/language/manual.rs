@@ -1,4 +1,4 @@
-//! Runs each `vec3` block of the README and the docs.
+//! Runs each block of the README and the docs that is in Vec3 or a dialect.
 //!
 //! An `output` block right after it is all that it prints, and an `error` block its whole message.
 
@@ -25,12 +25,16 @@ pub fn trials() -> Vec<Trial> {
         while let Some(block) = blocks.next() {
             let place = format!("{}:{}", path.display(), block.line);
             assert!(!matches!(&*block.language, "output" | "error"), "{place} follows no `vec3` block");
-            if block.language != "vec3" {
-                continue;
-            }
+            let extension = match &*block.language {
+                "vec3" => "",
+                "funky" => ".fky",
+                "lilac" => ".lilac",
+                "tile" => ".tsl",
+                _ => continue,
+            };
             let mut attached =
                 |language| blocks.next_if(|next| next.is_attached && next.language == language);
-            let mut case = Case::new(&place, &block.text);
+            let mut case = Case::new(&format!("{place}{extension}"), &block.text);
             case.prints = attached("output").map(|output| output.text).unwrap_or_default();
             match attached("error") {
                 Some(error) => trials.push(failing(case, error.text)),

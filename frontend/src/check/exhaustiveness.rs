@@ -7,16 +7,20 @@
 
 use std::rc::Rc;
 
+use vec3_ir::table::Table;
+
 use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::names::tree::{Constructor, Expr, Literal, Match, Pattern, PatternKind, Program, Symbol};
+use crate::names::tree::{
+    Constructor, DataId, DataType, Expr, Literal, Match, Pattern, PatternKind, Symbol, Variant,
+};
 use crate::source::Span;
 
 /// The question is NP-hard, so the search gives up after this many rows.
 const FUEL: usize = 20_000_000;
 
 #[derive(Clone, PartialEq)]
-enum Tag {
+pub enum Tag {
     Variant(Constructor),
     Literal(Literal),
     Tuple(usize),
@@ -29,11 +33,11 @@ enum Tag {
 type Case = Option<Rc<(Tag, Vec<Part>)>>;
 
 #[derive(Clone)]
-struct Part(Case);
+pub struct Part(Case);
 
-const ANY: Part = Part(None);
+pub const ANY: Part = Part(None);
 
-fn tagged(tag: Tag, parts: Vec<Part>) -> Part {
+pub fn tagged(tag: Tag, parts: Vec<Part>) -> Part {
     Part(Some(Rc::new((tag, parts))))
 }
 
@@ -64,15 +68,28 @@ type Row = Vec<Part>;
 
 struct OutOfFuel;
 
-struct Search<'a> {
-    program: &'a Program,
+pub struct Search<'a> {
+    data: &'a Table<DataId, DataType>,
     fuel: usize,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    pub fn new(data: &'a Table<DataId, DataType>) -> Self {
+        Search { data, fuel: FUEL }
+    }
+
+    /// Whether the rows above surely match all that this one does.
+    pub fn is_covered(&mut self, above: &[Row], row: &Row) -> bool {
+        matches!(self.witness(above, row), Ok(None))
+    }
+
+    fn variant(&self, constructor: Constructor) -> &Variant {
+        &self.data[constructor.data].variants[constructor.variant]
+    }
+
     fn arity(&self, tag: &Tag) -> usize {
         match tag {
-            Tag::Variant(constructor) => self.program.variant(*constructor).fields.len(),
+            Tag::Variant(constructor) => self.variant(*constructor).fields.len(),
             Tag::Literal(_) | Tag::Empty => 0,
             Tag::Tuple(items) => *items,
             Tag::Record(names) => names.len(),
@@ -84,7 +101,7 @@ impl Search<'_> {
     fn siblings(&self, tag: &Tag, column: &[&Tag]) -> Option<Vec<Tag>> {
         Some(match tag {
             Tag::Variant(Constructor { data, .. }) => {
-                let variants = 0..self.program.data[*data].variants.len();
+                let variants = 0..self.data[*data].variants.len();
                 variants.map(|variant| Tag::Variant(Constructor { data: *data, variant })).collect()
             }
             Tag::Literal(Literal::Bool(_)) => {
@@ -169,11 +186,9 @@ impl Search<'_> {
         let Some((tag, parts)) = part.0.as_deref() else { return "_".to_owned() };
         let shown = || parts.iter().map(|part| self.show(part)).collect::<Vec<_>>();
         match tag {
-            Tag::Variant(constructor) if parts.is_empty() => {
-                self.program.variant(*constructor).name.to_string()
-            }
+            Tag::Variant(constructor) if parts.is_empty() => self.variant(*constructor).name.to_string(),
             Tag::Variant(constructor) => {
-                format!("{}({})", self.program.variant(*constructor).name, shown().join(", "))
+                format!("{}({})", self.variant(*constructor).name, shown().join(", "))
             }
             Tag::Literal(Literal::Bool(value)) => value.to_string(),
             Tag::Literal(_) => "_".to_owned(),
@@ -202,7 +217,7 @@ impl Search<'_> {
 impl Checker<'_> {
     /// A value that no row matches, as a pattern.
     fn missing_case(&mut self, span: Span, rows: &[Row]) -> Option<String> {
-        let mut search = Search { program: self.program, fuel: FUEL };
+        let mut search = Search::new(&self.program.data);
         match search.witness(rows, &vec![ANY]) {
             Ok(found) => found.map(|row| search.show(&row[0])),
             Err(OutOfFuel) => {
@@ -218,11 +233,11 @@ impl Checker<'_> {
         else {
             return;
         };
-        let mut search = Search { program: self.program, fuel: FUEL };
+        let mut search = Search::new(&self.program.data);
         let mut rows = Vec::new();
         for (arm, case) in matching.arms.iter().zip(cases) {
             let row = vec![case];
-            if matches!(search.witness(&rows, &row), Ok(None)) {
+            if search.is_covered(&rows, &row) {
                 let warning = Diagnostic::warning(arm.pattern.span, "this arm can never be reached");
                 self.diagnostics.push(warning.label("the arms above it match all that it does"));
             }

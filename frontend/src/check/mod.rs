@@ -9,7 +9,7 @@ mod annotation;
 mod call;
 mod control;
 mod definition;
-mod exhaustiveness;
+pub mod exhaustiveness;
 mod export;
 mod expr;
 mod intrinsic;

@@ -22,6 +22,7 @@ use std::mem;
 use rustc_hash::{FxHashMap, FxHashSet};
 use vec3_ir::table::Table;
 
+pub use self::components::components;
 pub use self::scope::Mark;
 use self::scope::{Exports, Key, Meaning, Namespace, Scope};
 use self::tree::{Binding, BindingId, Expr, ExprKind, IfForm, Name, NodeId, Program, Statement, Symbol};
@@ -269,7 +270,10 @@ impl Resolver<'_> {
         self.module.scope.define(key, meaning);
     }
 
-    fn new_binding(&mut self, name: Name) -> BindingId {
+    fn new_binding(&mut self, mut name: Name) -> BindingId {
+        if let Some((shown, _)) = name.text.split_once(ast::NAME_SUFFIX) {
+            name.text = shown.into();
+        }
         self.program.bindings.push(Binding { name, is_top_level: self.module.nesting == 0 })
     }
 

@@ -8,6 +8,9 @@ use crate::source::Span;
 
 pub type Symbol = Rc<str>;
 
+/// In a name that a dialect has made, what follows this only tells it from others, and is never shown.
+pub const NAME_SUFFIX: char = ' ';
+
 #[derive(Clone, Debug)]
 pub struct Name {
     pub text: Symbol,

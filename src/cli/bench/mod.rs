@@ -60,16 +60,18 @@ impl Record {
 
 struct Bench<'a> {
     file: &'a Path,
+    /// For each command that compiles it.
+    flags: &'a [String],
     arguments: &'a [String],
     vec3: PathBuf,
     scratch: Scratch,
 }
 
-pub fn run(file: &Path, json: bool, arguments: &[String]) -> Result<u8, Error> {
+pub fn run(file: &Path, flags: &[String], json: bool, arguments: &[String]) -> Result<u8, Error> {
     let piped = is_standard_input(file).then(read_standard_input).transpose()?;
     let vec3 =
         env::current_exe().map_err(|cause| Error::environment(format!("cannot find vec3: {cause}")))?;
-    let bench = Bench { file, arguments, vec3, scratch: Scratch::new()? };
+    let bench = Bench { file, flags, arguments, vec3, scratch: Scratch::new()? };
     bench.scratch.write("source", &piped.unwrap_or_default())?;
 
     let check = measure(&mut bench.vec3(&["check"])?, &bench.scratch)?;
@@ -148,7 +150,7 @@ impl Bench<'_> {
     fn vec3(&self, words: &[&str]) -> Result<Command, Error> {
         let source = fs::File::open(self.scratch.path("source")).map_err(Error::environment)?;
         let mut command = Command::new(&self.vec3);
-        command.args(words).arg(self.file).stdin(source);
+        command.args(words).args(self.flags).arg(self.file).stdin(source);
         Ok(command)
     }
 }

@@ -11,7 +11,7 @@ use rustyline::hint::Hinter;
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Cmd, ColorMode, CompletionType, Config, Context, Helper, KeyCode, KeyEvent, Modifiers};
-use vec3::{Highlight, Session};
+use vec3::{Highlight, Language, Session};
 
 use super::COMMANDS;
 use crate::terminal::{has_colour, tell};
@@ -30,19 +30,33 @@ pub struct Editor {
 
 struct Assistant<'s>(&'s Session);
 
-fn history_file() -> Option<PathBuf> {
+fn prompt(language: Language) -> &'static str {
+    match language {
+        Language::Funky => "funky> ",
+        Language::Lilac => "<i> ",
+        Language::Tile => "tile> ",
+        _ => "> ",
+    }
+}
+
+/// Each language has its own.
+fn history_file(language: Language) -> Option<PathBuf> {
+    let name = match language {
+        Language::Vec3 => "history".to_owned(),
+        _ => format!("history-{language:?}").to_lowercase(),
+    };
     let set = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let folder = set("XDG_STATE_HOME").or_else(|| Some(set("HOME")?.join(".local/state")))?.join("vec3");
-    fs::create_dir_all(&folder).ok().map(|()| folder.join("history"))
+    fs::create_dir_all(&folder).ok().map(|()| folder.join(name))
 }
 
 impl Editor {
-    pub fn new() -> Option<Editor> {
+    pub fn new(language: Language) -> Option<Editor> {
         use rustyline::history::History;
         let colours = if has_colour() { ColorMode::Enabled } else { ColorMode::Disabled };
         let builder = Config::builder().max_history_size(HISTORY_LENGTH).ok()?;
         let config = builder.completion_type(CompletionType::List).color_mode(colours).build();
-        let (mut history, history_file) = (FileHistory::with_config(&config), history_file());
+        let (mut history, history_file) = (FileHistory::with_config(&config), history_file(language));
         if let Some(file) = &history_file {
             // The first session has no history.
             let _ = history.load(file);
@@ -64,7 +78,7 @@ impl Editor {
         let mut editor = rustyline::Editor::with_history(self.config.clone(), history)?;
         editor.set_helper(Some(Assistant(session)));
         editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
-        let entry = match editor.readline("> ") {
+        let entry = match editor.readline(prompt(session.language())) {
             Ok(entry) => Some(entry),
             Err(ReadlineError::Interrupted) => Some(String::new()),
             Err(ReadlineError::Eof) => None,
@@ -116,7 +130,9 @@ impl Completer for Assistant<'_> {
         } else if start == cursor {
             return Ok((cursor, vec![Pair { display: String::new(), replacement: "    ".to_owned() }]));
         } else {
-            self.0.names().into_iter().chain(KEYWORDS.map(str::to_owned)).collect()
+            // The names of another language include its keywords.
+            let keywords = KEYWORDS.into_iter().filter(|_| self.0.language() == Language::Vec3);
+            self.0.names().into_iter().chain(keywords.map(str::to_owned)).collect()
         };
         let fitting = candidates.into_iter().filter(|candidate| candidate.starts_with(&line[start..cursor]));
         Ok((start, fitting.map(|name| Pair { display: name.clone(), replacement: name }).collect()))
@@ -126,7 +142,7 @@ impl Completer for Assistant<'_> {
 impl Highlighter for Assistant<'_> {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
         let (mut coloured, mut end) = (String::new(), 0);
-        for (range, highlight) in vec3::highlight(line) {
+        for (range, highlight) in self.0.highlight(line) {
             let code = match highlight {
                 Highlight::Keyword => "35",
                 Highlight::Constant => "36",

@@ -12,7 +12,7 @@ use std::time::Instant;
 use clap::ValueEnum;
 use signal_hook::consts::SIGINT;
 use signal_hook::iterator::Signals;
-use vec3::{Compiler, Error, Outcome, Session, Source};
+use vec3::{Compiler, Error, Language, Outcome, Session, Source};
 
 use self::editor::Editor;
 use crate::arguments::DumpStage;
@@ -43,9 +43,16 @@ pub fn run(compiler: Compiler, file: Option<&Path>) -> Result<u8, Error> {
         let outcome = repl.session.run(Source::from_file(file)?);
         repl.report(outcome);
     }
-    let mut editor = is_interactive.then(Editor::new).flatten();
+    let mut editor = is_interactive.then(|| Editor::new(repl.session.language())).flatten();
     if editor.is_some() && repl.exit_code.is_none() {
-        show(&format!("Vec3 {}. Type :help for help, and Ctrl-D to leave.\n", env!("CARGO_PKG_VERSION")));
+        let dialect = match repl.session.language() {
+            Language::Vec3 => String::new(),
+            other => format!(", reading {}", other.name()),
+        };
+        show(&format!(
+            "Vec3 {}{dialect}. Type :help for help, and Ctrl-D to leave.\n",
+            env!("CARGO_PKG_VERSION")
+        ));
     }
     while repl.exit_code.is_none() {
         let entry = match &mut editor {
@@ -102,7 +109,7 @@ impl Repl {
             }
             (Some(":quit"), _) => self.exit_code = Some(0),
             (Some(":reset"), _) => self.session.reset(),
-            (Some(":help"), "") => self.say(Ok(help::OVERVIEW.to_owned())),
+            (Some(":help"), "") => self.say(Ok(help::overview(self.session.language()))),
             (Some(":help"), name) => match help::on_name(&self.session, name) {
                 Some(text) => self.say(Ok(text)),
                 None => tell(&format!("error: there is no help on `{name}`")),

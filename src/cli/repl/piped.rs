@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use vec3::Session;
+use vec3::{Language, Session};
 
 static IS_WAITING: AtomicBool = AtomicBool::new(false);
 
@@ -16,7 +16,7 @@ pub fn read(session: &Session) -> Option<String> {
     let mut entry = String::new();
     while let Some((line, next)) = read_line() {
         entry.push_str(&line);
-        if !continues(&entry, &next) && !super::is_unfinished(session, &entry) {
+        if !continues(session.language(), &entry, &next) && !super::is_unfinished(session, &entry) {
             break;
         }
     }
@@ -43,13 +43,19 @@ fn read_line() -> Option<(String, String)> {
 }
 
 /// Whether the next line belongs with the entry, as it would in a file.
-fn continues(entry: &str, next: &str) -> bool {
+fn continues(language: Language, entry: &str, next: &str) -> bool {
+    let indentation = |line: &str| line.len() - line.trim_start().len();
+    match language {
+        _ if entry.starts_with(':') => return false,
+        Language::Vec3 => {}
+        Language::Tile => return false,
+        _ => return !next.trim().is_empty() && indentation(next) > indentation(entry),
+    }
     let next = next.trim_start();
     let word = next.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
     let is_operator = ["|", "&&", "*", "++", "::"].iter().any(|operator| next.starts_with(operator));
     let is_same_group =
         ["let rec ", "type "].iter().any(|start| entry.starts_with(start) && next.starts_with(start));
     let is_documented = entry.lines().all(|line| line.trim_start().starts_with("///"));
-    !entry.starts_with(':')
-        && (matches!(word, "then" | "else" | "and" | "or") || is_operator || is_same_group || is_documented)
+    matches!(word, "then" | "else" | "and" | "or") || is_operator || is_same_group || is_documented
 }

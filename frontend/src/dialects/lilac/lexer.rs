@@ -1,0 +1,16 @@
+//! Lilac's words and symbols.
+
+use crate::dialects::scanner::Lexicon;
+
+pub const LEXICON: Lexicon = Lexicon {
+    comment: "#",
+    keywords: &["fn", "import", "in", "let"],
+    truths: ["false", "true"],
+    symbols: &[
+        "(", ")", ":", ",", ";", "->", "?", "|", "||", "&&", "!", "=", "!=", "<", "<=", ">", ">=", "+", "-",
+        "*", "/", "%",
+    ],
+    quotes: "\"'",
+    indents_with_tabs: true,
+    continuations: &[],
+};

@@ -1,0 +1,86 @@
+//! The tile language: lazy lines and grids, in a sequence of assignments.
+
+mod lexer;
+mod parser;
+mod scope;
+mod translate;
+mod tree;
+mod types;
+
+use self::scope::Meaning;
+use self::translate::Translator;
+use self::tree::{Kind, Node};
+use self::types::Type;
+use super::emit::At;
+use super::{Dialect, Request, Translation};
+use crate::modules::Loader;
+use crate::session::Goal;
+use crate::source::FileId;
+
+pub const DIALECT: Dialect = Dialect {
+    name: "the tile language",
+    lexicon: &lexer::LEXICON,
+    support: &["number", "tile", "tile_picture", "tile_library"],
+    parse_entry: |text| parser::parse(FileId::default(), text).map(drop),
+    translate,
+};
+
+fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
+    let (mut translator, mut statements) = (Translator::new(), Vec::new());
+    let (mut nodes, mut result) = (Vec::new(), None);
+    for unit in request.units {
+        let parsed = parser::parse(unit.file, &loader.sources.file(unit.file).text);
+        nodes = parsed.map_err(|error| loader.diagnostics.push(*error)).ok()?;
+        if unit.file != request.main().file {
+            nodes.retain(declares);
+        } else if request.goal == Goal::Tree {
+            return Some(Translation::Listing(nodes.iter().map(|node| node.dump() + "\n").collect()));
+        }
+        translator.enter(&[], &nodes, &mut statements);
+        statements.extend(result.map(|(value, _)| At(request.start()).run(value)));
+        result = translator.statements(&nodes, &mut statements);
+    }
+    loader.diagnostics.extend(translator.errors.drain(..).chain(translator.warnings.0.drain(..)));
+    match request.goal {
+        Goal::Types => return Some(Translation::Listing(list_types(&translator, &nodes))),
+        Goal::LastType => {
+            return Some(Translation::Listing(result.map(|(_, ty)| ty.to_string()).unwrap_or_default()));
+        }
+        _ => {}
+    }
+    // An entry that assigns is quiet, since its value may well be endless.
+    let is_assignment = nodes.last().is_some_and(|last| matches!(last.kind, Kind::Assign(_)));
+    let is_shown = !matches!(request.goal, Goal::Entry { echo } if !echo || is_assignment);
+    statements.extend(result.map(|(value, _)| {
+        let at = At(value.span);
+        at.run(if is_shown { at.support("tile_picture.show", [value]) } else { value })
+    }));
+    let names =
+        translator.scopes.iter().flat_map(|scope| scope.keys()).map(|name| name.to_string()).collect();
+    Some(Translation::Program(translator.inputs.into_iter().chain(statements).collect(), names))
+}
+
+fn declares(statement: &Node) -> bool {
+    let mut assigned = Vec::new();
+    statement.assigned(&mut assigned);
+    !assigned.is_empty() || matches!(statement.kind, Kind::Proc { .. })
+}
+
+fn list_types(translator: &Translator, statements: &[Node]) -> String {
+    let mut names = Vec::new();
+    for statement in statements {
+        statement.assigned(&mut names);
+        if let Kind::Proc { name, .. } = &statement.kind {
+            names.push(name);
+        }
+    }
+    let mut seen = rustc_hash::FxHashSet::default();
+    let lines = names.into_iter().filter(|name| seen.insert(&name.text)).map(|name| {
+        let ty = match translator.look_up(&name.text) {
+            Some(Meaning::Variable(variable)) => variable.ty.unwrap_or(Type::ANY),
+            _ => Type::FUNCTION,
+        };
+        format!("{}: {ty}\n", name.text)
+    });
+    lines.collect()
+}
