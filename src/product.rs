@@ -8,7 +8,7 @@ use vec3_ir::low;
 use crate::c_compiler::{self, Input};
 use crate::library::LIBRARY;
 use crate::process::Scratch;
-use crate::{Backend, Compiler, Error, Source, header, output, stack, target};
+use crate::{Backend, Compiler, Error, Language, Source, header, output, stack, target};
 
 /// What [`Compiler::build`] writes.
 ///
@@ -34,12 +34,16 @@ impl Compiler {
         self.check_settings()?;
         stack::run(|| {
             let mut session = Session::new(&LIBRARY);
-            let goal = if self.emit == Emit::Executable { Goal::Ir } else { Goal::IrWithExports };
+            let goal = match self.emit {
+                Emit::Executable => Goal::Ir,
+                Emit::StaticLibrary | Emit::DynamicLibrary => Goal::Library,
+                Emit::Object | Emit::C => Goal::IrWithExports,
+            };
             let program = self.lower(self.front(&mut session, source, goal)?);
             let exports = program.library.iter().flat_map(|library| &library.exports);
             let exports = Vec::from_iter(exports.map(|(export, _)| export));
             if exports.is_empty() && matches!(self.emit, Emit::StaticLibrary | Emit::DynamicLibrary) {
-                return Err(exports_nothing(source));
+                return Err(exports_nothing(source, session.language));
             }
             output::protect_sources(session.sources(), output)?;
             let has_header = self.emit == Emit::Object || !exports.is_empty();
@@ -97,10 +101,18 @@ impl Compiler {
     }
 }
 
-fn exports_nothing(source: &Source) -> Error {
+fn exports_nothing(source: &Source, language: Language) -> Error {
+    let help = match language {
+        Language::Vec3 => {
+            "write `export let f = (x: float): float -> …` in that file for each function that C will call"
+        }
+        Language::Funky => {
+            "C can call a definition whose parameters are each an `Integer`, a `Float`, a `Bool` or a `String`"
+        }
+        _ => "only Vec3 and Funky have functions that C can call",
+    };
     Error::rejected(format!(
-        "error: `{}` exports nothing, so a library of it would be empty\n\
-         help: write `export let f = (x: float): float -> …` in that file for each function that C will call",
+        "error: `{}` exports nothing, so a library of it would be empty\nhelp: {help}",
         source.to_file().path.display()
     ))
 }

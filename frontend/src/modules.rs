@@ -157,13 +157,13 @@ impl<'a> Loader<'a> {
     }
 
     /// A main file that a dialect has translated.
-    pub fn add_module(&mut self, file: FileId, statements: Vec<Statement>) -> ModuleId {
-        self.modules.all.push(Module {
-            file,
-            statements,
-            operators: Operators::default(),
-            exports: Vec::new(),
-        });
+    pub fn add_module(
+        &mut self,
+        file: FileId,
+        statements: Vec<Statement>,
+        exports: Vec<syntax::ast::Export>,
+    ) -> ModuleId {
+        self.modules.all.push(Module { file, statements, operators: Operators::default(), exports });
         ModuleId(self.modules.all.len() - 1)
     }
 

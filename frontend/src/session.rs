@@ -30,6 +30,8 @@ pub enum Goal {
     Ir,
     /// The IR of a library if the file exports anything, and else that of a program.
     IrWithExports,
+    /// The same, where the exports are all that counts. A dialect, which cannot mark any, makes them only here.
+    Library,
     /// The IR of a program that also prints its last value.
     IrOfEvaluation,
     /// The IR of a program whose values later entries can use. With `echo` it shows its results.
@@ -153,6 +155,7 @@ impl Session {
         if has_errors(diagnostics) {
             return;
         }
+        self.names.program.is_translated = history.is_some();
         let echo = match goal {
             _ if history.is_some() => Echo::Nothing,
             Goal::Tree => return *listing = syntax::dump_tree(&self.modules.get(main).statements),

@@ -8,3 +8,6 @@ pub mod high;
 pub mod low;
 pub mod passes;
 pub mod table;
+
+/// Starts the name of a function that a call trace leaves out.
+pub const HIDDEN: &str = "support.";

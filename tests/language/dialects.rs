@@ -11,6 +11,8 @@ pub fn trials() -> Vec<Trial> {
         tile_session,
         dumps,
         flags,
+        a_trace_names_no_vec3_function,
+        c_calls_a_funky_library,
         tiles_as_editors_save_them,
         sources_as_editors_save_them,
         deep_nesting_is_an_error,
@@ -146,6 +148,49 @@ fn flags() {
     assert_fails(sandbox.vec3(&["eval", "--lazy", "1"]), 2, "`--lazy` is for Funky");
     assert_fails(sandbox.vec3(&["eval", "import \"a.fky\""]), 3, "it is in Funky");
     assert_fails(sandbox.vec3(&["eval", "import number"]), 3, "no module `number`");
+}
+
+fn a_trace_names_no_vec3_function() {
+    let source = "proc f(n) { 1 / n + 1 }\nmirrorX({ f(x) + 1 } : (x in 0..1))";
+    let failed = Sandbox::new().vec3(&["eval", source, "--language", "tile", "--backend", "vm", "-O0"]);
+    let callers: Vec<_> =
+        failed.stderr.lines().filter_map(|line| line.strip_prefix("  in `")?.split('`').next()).collect();
+    assert!(
+        callers.contains(&"f") && callers.iter().all(|name| ["f", "lambda"].contains(name)),
+        "{}",
+        failed.stderr
+    );
+}
+
+fn c_calls_a_funky_library() {
+    let sandbox = Sandbox::new();
+    let module = "module m with
+  newtype T = K String Bool
+  power n = 10 ^ n
+  half = (*) 0.5
+  same x = x
+  broken = 1 / 0
+  wrap s b = K s b
+  main = power 2 > 99
+";
+    let host = r#"#include <stdio.h>
+#include "m.h"
+int main(void) {
+    printf("%lld %g %d %s\n", (long long)m_power(3), m_half(3), m_main(), m_wrap("a", true));
+    m_power(19);
+    puts(vec3_last_error());
+    return m_broken() || !vec3_last_error();
+}
+"#;
+    sandbox.write("m.fky", module);
+    sandbox.write("host.c", host);
+    assert_prints(sandbox.vec3(&["build", "m.fky", "--emit", "dylib", "-o", "m.so"]), "");
+    assert_prints(finish(sandbox.command("cc").args(["host.c", "./m.so", "-o", "host"]), ""), "");
+    let Outcome { code, stdout, .. } = finish(&mut sandbox.command(sandbox.path("host")), "");
+    assert!(
+        code == Some(0) && stdout.starts_with("1000 1.5 1 K 'a' True\n") && stdout.contains("int64_t"),
+        "{stdout}"
+    );
 }
 
 fn tiles_as_editors_save_them() {

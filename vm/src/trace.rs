@@ -21,7 +21,7 @@ pub fn summarise<'a>(
     for address in calls {
         if !exhausted.contains(&address) {
             let (origin, index) = locate(address);
-            if origin.role == Role::Entry {
+            if origin.role == Role::Entry || origin.name.starts_with(vec3_ir::HIDDEN) {
                 continue;
             }
             let (function, place) =

@@ -24,7 +24,7 @@ use crate::diagnostic::Diagnostic;
 use crate::modules::{File, Loader};
 use crate::session::Goal;
 use crate::source::{FileId, Span};
-use crate::syntax::ast::{Literal, ModuleId, Name, Statement};
+use crate::syntax::ast::{Export, Literal, ModuleId, Name, Statement};
 use crate::syntax::{self, Highlight};
 
 /// A language that the compiler reads.
@@ -129,8 +129,12 @@ impl Request<'_> {
 
 pub(crate) enum Translation {
     Listing(String),
-    /// With the names that a later entry could use.
-    Program(Vec<Statement>, Vec<String>),
+    Program {
+        statements: Vec<Statement>,
+        exports: Vec<Export>,
+        /// Those that a later entry could use.
+        names: Vec<String>,
+    },
 }
 
 pub(crate) enum Loaded {
@@ -165,14 +169,14 @@ impl Dialect {
             // The others were given when their own entry was.
             loader.diagnostics.retain(|diagnostic| diagnostic.is_error() || diagnostic.span.file == file);
         }
-        let (statements, names) = match translation.filter(|_| !has_errors(loader))? {
+        let (statements, exports, names) = match translation.filter(|_| !has_errors(loader))? {
             Translation::Listing(text) => return Some(Loaded::Listing(text)),
-            Translation::Program(statements, names) => (statements, names),
+            Translation::Program { statements, exports, names } => (statements, exports, names),
         };
         let at = emit::At(request.start());
         let imports: Vec<_> =
             self.support.iter().map(|name| at.import(name, loader.load_support(name))).collect();
-        let module = loader.add_module(file, imports.into_iter().chain(statements).collect());
+        let module = loader.add_module(file, imports.into_iter().chain(statements).collect(), exports);
         Some(Loaded::Module(module, Some(History { units, names })))
     }
 

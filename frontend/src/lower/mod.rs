@@ -28,6 +28,7 @@ use std::mem;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use vec3_ir::HIDDEN;
 use vec3_ir::high::{
     self, Builder, Exit, FuncId, Global, GlobalId, Identity, Operand, SiteId, TypeId, Types, VarId,
 };
@@ -38,6 +39,7 @@ use self::write::Style;
 use crate::Goal;
 use crate::check::{Checker, FrameId};
 use crate::diagnostic::Diagnostic;
+use crate::dialects::Language;
 use crate::names::tree::{BindingId, DataId, Expr, Kept, Program};
 use crate::source::{Sources, Span};
 use crate::types::Concrete;
@@ -139,7 +141,7 @@ pub fn lower<'a>(
     lowerer.build(main, "main".into(), Identity::Named, TypeId::UNIT, context, |this| {
         this.recall(program.reached());
         this.statements(&program.statements);
-        if matches!(goal, Goal::IrWithExports | Goal::Types) {
+        if matches!(goal, Goal::IrWithExports | Goal::Library | Goal::Types) {
             exports = this.exports();
         }
         Exit::Return(Operand::Unit)
@@ -172,6 +174,15 @@ impl Lowerer<'_> {
 
     /// Makes a stack overflow in a function that has been built blame the user's code.
     fn place_function(&mut self, id: FuncId, span: Span, first_use: Span) {
+        let home = self.sources.file(span.file);
+        if self.program.is_translated
+            && home.is_library
+            && Language::of_file(home.name.as_ref()).is_none()
+            && let Some((function, _)) = &mut self.functions[id]
+        {
+            (function.name, function.identity) =
+                (format!("{HIDDEN}{}", function.name).into(), Identity::Anonymous);
+        }
         let Some(span) = [span, first_use].into_iter().find(|&span| !self.is_library(span)) else { return };
         let site = self.site_at(span);
         if let (Some((function, _)), Operand::Site(site)) = (&mut self.functions[id], site) {

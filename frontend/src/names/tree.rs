@@ -41,6 +41,8 @@ pub struct Program {
     dormant_places: FxHashMap<BindingId, usize>,
     /// The other values of a session's earlier entries.
     pub kept: FxHashMap<BindingId, Kept>,
+    /// Whether it comes from a dialect, whose messages must name no function that is written in Vec3.
+    pub is_translated: bool,
     /// Whether the type `any` has been written anywhere.
     pub uses_any: bool,
     /// The library's implementation of `any`, once that is needed.

@@ -46,7 +46,7 @@ impl Linker<'_, '_> {
             let mut imports = Vec::new();
             if is_root {
                 imports.extend(previous.replace(unit.file));
-                self.program.result = module.result;
+                (self.program.name, self.program.result) = (module.name, module.result);
                 self.continue_last_function(&mut module.definitions);
             } else {
                 module.definitions.retain(|definition| &*definition.name.name.text != "main");

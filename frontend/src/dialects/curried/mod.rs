@@ -1,7 +1,9 @@
 //! What Funky and Lilac have in common: curried functions, definitions in any order, imports, and
 //! evaluation that may be by need.
 
+mod demand;
 mod dump;
+mod export;
 mod link;
 mod matching;
 mod resolve;
@@ -54,7 +56,8 @@ pub fn load(rules: &Rules, request: &Request, loader: &mut Loader, parse: Parse)
         let main = program.definitions_in(request.main().file).find(|each| &*each.name.name.text == "main");
         program.result = main.map(|main| Term::name(main.name.name.clone()));
     }
-    for error in resolve::resolve(rules, rules.library(loader), &mut program) {
+    let exported = (request.goal == Goal::Library).then_some(request.main().file);
+    for error in resolve::resolve(rules, rules.library(loader), exported, &mut program) {
         rules.report(loader, error);
     }
     (!has_errors(loader)).then_some(program)

@@ -35,8 +35,14 @@ struct Resolver<'a> {
     needs: FxHashMap<Option<BinderId>, Vec<BinderId>>,
 }
 
-/// `library` has the names and texts of the files that a program could import.
-pub fn resolve(rules: &Rules, library: &[(&str, &str)], program: &mut Program) -> Vec<Diagnostic> {
+/// `library` has the names and texts of the files that a program could import. All the definitions of
+/// the file `exported` count as needed.
+pub fn resolve(
+    rules: &Rules,
+    library: &[(&str, &str)],
+    exported: Option<FileId>,
+    program: &mut Program,
+) -> Vec<Diagnostic> {
     let (errors, globals, locals, bound, mentions, owner, needs) = Default::default();
     let (imports, binders) = (&program.imports, &mut program.binders);
     let mut resolver =
@@ -57,6 +63,8 @@ pub fn resolve(rules: &Rules, library: &[(&str, &str)], program: &mut Program) -
     resolver.definitions(first, &mut program.definitions);
     program.result.iter_mut().for_each(|result| resolver.term(result));
 
+    let own = program.definitions.all.iter().filter(|each| Some(each.name.name.span.file) == exported);
+    resolver.needs.entry(None).or_default().extend(own.map(|definition| definition.name.binder()));
     let mut pending = vec![None];
     while let Some(owner) = pending.pop() {
         let needs = resolver.needs.remove(&owner).into_iter().flatten();

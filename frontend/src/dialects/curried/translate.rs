@@ -46,13 +46,12 @@ pub(super) struct Translator<'a> {
     names: usize,
 }
 
-/// The statements that compute the program's result, and hand it to the support function `finish`.
+/// The program hands its result, if it has one, to the support function `finish`.
 pub fn translate(rules: &Rules, program: &Program, is_lazy: bool, finish: Action) -> Translation {
     let constructors = program.types.iter().flat_map(|data| &data.constructors).map(|(own, _)| own);
     let globals = constructors.chain(program.definitions.all.iter().map(|definition| &definition.name));
     let names = globals.map(|own| &*own.name.text).chain(rules.builtins.iter().map(|builtin| builtin.name));
     let names = names.map(str::to_owned).collect();
-    let Some(result) = &program.result else { return Translation::Program(Vec::new(), names) };
     let place = |(id, binder): (BinderId, &Binder)| Place {
         name: unique(&binder.name.text, id.index() + 1),
         parameters: Vec::new(),
@@ -61,10 +60,16 @@ pub fn translate(rules: &Rules, program: &Program, is_lazy: bool, finish: Action
     let places = program.binders.iter().map(place).collect();
     let mut translator =
         Translator { rules, program, is_lazy, places, twins: Twins::default(), names: program.binders.len() };
-    let mut statements = translator.definitions(&program.definitions);
-    let (at, value) = (At(result.span), translator.term(result, Form::Boxed));
-    statements.push(at.run(translator.act(at, finish, vec![value])));
-    Translation::Program(statements, names)
+    // A library computes a value when C first asks for it, and a failure is then that call's alone.
+    let mut statements = translator.ordered(&program.definitions, !program.exports.is_empty());
+    if let Some(result) = &program.result {
+        let (at, value) = (At(result.span), translator.term(result, Form::Boxed));
+        statements.push(at.run(translator.act(at, finish, vec![value])));
+    }
+    let (functions, exports): (Vec<_>, _) =
+        program.exports.iter().map(|export| translator.export(export)).unzip();
+    statements.extend(functions);
+    Translation::Program { statements, exports, names }
 }
 
 impl Form {
@@ -123,8 +128,16 @@ impl Translator<'_> {
 
     /// The form of a binder's parameter of this number, or of its value.
     pub fn form_of(&self, binder: BinderId, index: usize) -> Form {
-        let is_number = self.program.binders[binder].sorts.get(index) == Some(&Sort::Num);
-        if is_number && !self.is_lazy { Form::Number } else { self.stored() }
+        if self.is_lazy { Form::Delayed } else { self.computed(binder, index) }
+    }
+
+    /// The same, once that has been computed.
+    fn computed(&self, binder: BinderId, index: usize) -> Form {
+        if self.program.binders[binder].sorts.get(index) == Some(&Sort::Num) {
+            Form::Number
+        } else {
+            Form::Boxed
+        }
     }
 
     pub fn fresh(&mut self, name: &str) -> Symbol {
@@ -132,19 +145,23 @@ impl Translator<'_> {
         unique(name, self.names)
     }
 
-    fn temporary(&mut self, form: Form) -> BinderId {
+    pub fn temporary(&mut self, form: Form) -> BinderId {
         let name = self.fresh("x");
         self.places.push(Place { name, parameters: Vec::new(), form })
     }
 
     pub fn definitions(&mut self, definitions: &Definitions) -> Vec<Statement> {
+        self.ordered(definitions, false)
+    }
+
+    fn ordered(&mut self, definitions: &Definitions, delays_values: bool) -> Vec<Statement> {
         let mut statements = Vec::new();
         for group in &definitions.groups {
             let members = group.members.iter().map(|&index| &definitions.all[index]);
             let members: Vec<_> =
                 members.filter(|member| self.program.needed.contains(&member.name.binder())).collect();
             let Some(first) = members.first() else { continue };
-            self.place(&members, group.is_recursive);
+            self.place(&members, group.is_recursive || delays_values);
             let twins = self.twins(&members);
             let mut values = members.iter().map(|member| self.definition(member));
             let at = At(first.name.name.span);
@@ -162,17 +179,19 @@ impl Translator<'_> {
         statements
     }
 
-    fn place(&mut self, group: &[&Definition], is_recursive: bool) {
+    fn place(&mut self, group: &[&Definition], delays_values: bool) {
         let (functions, values): (Vec<&Definition>, _) = group.iter().partition(|member| member.arity() > 0);
         for binder in values.iter().map(|value| value.name.binder()) {
-            self.places[binder].form = if is_recursive { Form::Delayed } else { self.form_of(binder, 0) };
+            self.places[binder].form = if delays_values { Form::Delayed } else { self.form_of(binder, 0) };
         }
         for function in &functions {
             let (binder, arity) = (function.name.binder(), function.arity());
-            let own = &self.program.binders[binder];
-            self.places[binder].parameters = (0..arity).map(|index| self.form_of(binder, index)).collect();
-            self.places[binder].form =
-                if own.sorts.get(arity) == Some(&Sort::Num) { Form::Number } else { Form::Boxed };
+            let needed = self.first_parameter_needed(&function.clauses[0]);
+            let form = |index| {
+                if needed == Some(index) { self.computed(binder, index) } else { self.form_of(binder, index) }
+            };
+            self.places[binder].parameters = (0..arity).map(form).collect();
+            self.places[binder].form = self.computed(binder, arity);
         }
         // To unbox the result of a tail call would make it an ordinary one.
         let mut bare =
@@ -293,7 +312,7 @@ impl Translator<'_> {
     }
 
     /// The forms of the parameters that it takes at once, and of its result.
-    fn signature(&self, meaning: Meaning) -> Option<(Vec<Form>, Form)> {
+    pub fn signature(&self, meaning: Meaning) -> Option<(Vec<Form>, Form)> {
         match meaning {
             Meaning::Unknown => None,
             Meaning::Builtin(builtin) => {
@@ -379,7 +398,7 @@ impl Translator<'_> {
         convert(value, result, wanted)
     }
 
-    fn act(&self, at: At, action: Action, mut arguments: Vec<Expr>) -> Expr {
+    pub fn act(&self, at: At, action: Action, mut arguments: Vec<Expr>) -> Expr {
         if let Action::Show(_) = action {
             let constructors = self.program.types.iter().flat_map(|data| &data.constructors);
             let describe = |(own, fields): &(Use, Vec<_>)| {

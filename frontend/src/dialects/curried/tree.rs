@@ -5,12 +5,13 @@ use vec3_ir::id;
 use vec3_ir::table::Table;
 
 use crate::source::{FileId, Span};
-use crate::syntax::ast::{Literal, Name, TypeExpr};
+use crate::syntax::ast::{Literal, Name, Symbol, TypeExpr};
 
 id!(BinderId, "v");
 
 #[derive(Default)]
 pub struct Module {
+    pub name: Option<Symbol>,
     pub imports: Vec<Name>,
     pub types: Vec<DataType>,
     pub definitions: Vec<Definition>,
@@ -21,6 +22,8 @@ pub struct Module {
 /// All the modules as one. The file of a name's span tells which it is from.
 #[derive(Default)]
 pub struct Program {
+    /// That of the main module.
+    pub name: Option<Symbol>,
     pub imports: Imports,
     pub types: Vec<DataType>,
     pub definitions: Definitions,
@@ -28,6 +31,15 @@ pub struct Program {
     pub binders: Table<BinderId, Binder>,
     /// The definitions that the result needs, at any depth.
     pub needed: FxHashSet<BinderId>,
+    pub exports: Vec<Export>,
+}
+
+/// A definition that C can call. Each part is an `Integer`, a `Float`, a `Bool`, or else text.
+pub struct Export {
+    pub name: Symbol,
+    pub binder: BinderId,
+    pub parameters: Vec<Sort>,
+    pub result: Sort,
 }
 
 #[derive(Default)]

@@ -84,6 +84,23 @@ impl Inference<'_> {
         self.schemes.values().map(parts).collect()
     }
 
+    /// The parameters and the result, as far as they are of one primitive type; the others are `Any`.
+    pub fn primitive_sorts(&self, binder: BinderId) -> (Vec<Sort>, Sort) {
+        let sort = |ty| match self.types.head(ty) {
+            Some(Head::Integer) => Sort::Integer,
+            Some(Head::Float) => Sort::Float,
+            Some(Head::Bool) => Sort::Bool,
+            Some(Head::Text) => Sort::Text,
+            _ => Sort::Any,
+        };
+        let (mut ty, mut parameters) = (self.schemes[binder].0, Vec::new());
+        while let Some((parameter, result)) = self.types.arrow(ty) {
+            parameters.push(sort(parameter));
+            ty = result;
+        }
+        (parameters, sort(ty))
+    }
+
     fn declare_types(&mut self) -> Parsed<()> {
         let twice = |name: &Name| {
             fail(Diagnostic::error(name.span, format!("the type `{}` exists already", name.text)))

@@ -9,12 +9,16 @@ mod parser;
 mod types;
 
 use self::fixity::Fixities;
+use self::infer::Inference;
 use super::curried::tree::Sort::{Any, Bool, Comparable, Float, Integer, Num, Primitive, Text};
-use super::curried::tree::{Action, BinderId, Builtin, Kind, Meaning, Program, Term, Use};
+use super::curried::tree::{
+    Action, BinderId, Builtin, Definition, Export, Kind, Meaning, Program, Term, Use,
+};
 use super::curried::{self, Rules};
 use super::{Dialect, Request, Translation, has_errors};
 use crate::diagnostic::Diagnostic;
 use crate::modules::Loader;
+use crate::names::c_names;
 use crate::session::Goal;
 use crate::source::FileId;
 use crate::syntax::ast::{Literal, Name};
@@ -107,12 +111,27 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
         }
         _ => {}
     }
+    let exports =
+        if request.goal == Goal::Library { exports(&program, &inference, request) } else { Vec::new() };
     let sorts = inference.sorts();
+    program.exports = exports;
     program.binders.values_mut().zip(sorts).for_each(|(binder, sorts)| binder.sorts = sorts);
     if !request.is_lazy {
         refuse_endless_values(&mut program, loader);
     }
     Some(curried::translate(&RULES, &program, request.is_lazy, Action::Show("funky.show")))
+}
+
+/// `MODULE_NAME`, for each definition whose parameters C can give and whose name it can spell.
+fn exports(program: &Program, inference: &Inference, request: &Request) -> Vec<Export> {
+    let export = |definition: &Definition| {
+        let binder = definition.name.binder();
+        let name = format!("{}_{}", program.name.as_ref()?, definition.name.name.text);
+        let (parameters, result) = inference.primitive_sorts(binder);
+        let fits = !parameters.contains(&Any) && c_names::objection(&name).is_none();
+        fits.then(|| Export { name: name.into(), binder, parameters, result })
+    };
+    program.definitions_in(request.main().file).filter_map(export).collect()
 }
 
 /// Strict evaluation of an endless value would fill the stack before it failed, and not say why.

@@ -32,14 +32,14 @@ type Equation = (Name, Clause);
 /// An entry of a session needs no `module`, and may end with an expression.
 pub fn parse(file: FileId, text: &str, is_entry: bool, fixities: &mut Fixities) -> Parsed<Module> {
     let mut parser = Funky { cursor: Cursor::new(&LEXICON, file, text)?, fixities, pattern_parts: 0 };
-    let has_header = parser.cursor.eat("module");
+    let (mut module, mut equations, has_header) =
+        (Module::default(), Vec::new(), parser.cursor.eat("module"));
     if has_header {
-        parser.cursor.name("the module's name")?;
+        module.name = Some(parser.cursor.name("the module's name")?.text);
         parser.cursor.expect("with")?;
     } else if !is_entry {
         return parser.cursor.expected("`module NAME with`");
     }
-    let (mut module, mut equations) = (Module::default(), Vec::new());
     if !parser.cursor.is_at_end() {
         parser
             .block("a declaration", |parser| parser.declaration(&mut module, &mut equations, has_header))?;

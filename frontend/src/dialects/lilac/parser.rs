@@ -135,6 +135,8 @@ impl Lilac<'_> {
         }
         if self.0.eat(";") {
             arguments.push(self.expression()?);
+        } else if ["!", "fn", "let"].iter().any(|start| self.0.at(start)) {
+            arguments.push(self.nested(Self::operand)?);
         }
         Ok(Term::apply(self.0.since(function.span), function, arguments))
     }

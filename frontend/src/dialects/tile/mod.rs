@@ -7,12 +7,15 @@ mod translate;
 mod tree;
 mod types;
 
+use rustc_hash::FxHashSet;
+
 use self::scope::Meaning;
 use self::translate::Translator;
 use self::tree::{Kind, Node};
 use self::types::Type;
 use super::emit::At;
 use super::{Dialect, Request, Translation};
+use crate::diagnostic::Diagnostic;
 use crate::modules::Loader;
 use crate::session::Goal;
 use crate::source::FileId;
@@ -46,6 +49,12 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
         Goal::LastType => {
             return Some(Translation::Listing(result.map(|(_, ty)| ty.to_string()).unwrap_or_default()));
         }
+        Goal::Ir if result.is_none() => {
+            loader.diagnostics.push(Diagnostic::warning(
+                request.start(),
+                "this program has no value, so it prints nothing",
+            ));
+        }
         _ => {}
     }
     // An entry that assigns is quiet, since its value may well be endless.
@@ -57,13 +66,14 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
     }));
     let names =
         translator.scopes.iter().flat_map(|scope| scope.keys()).map(|name| name.to_string()).collect();
-    Some(Translation::Program(translator.inputs.into_iter().chain(statements).collect(), names))
+    let statements = translator.inputs.into_iter().chain(statements).collect();
+    Some(Translation::Program { statements, exports: Vec::new(), names })
 }
 
 fn declares(statement: &Node) -> bool {
     let mut assigned = Vec::new();
     statement.assigned(&mut assigned);
-    !assigned.is_empty() || matches!(statement.kind, Kind::Proc { .. })
+    !assigned.is_empty() || statement.is_proc()
 }
 
 fn list_types(translator: &Translator, statements: &[Node]) -> String {
@@ -74,7 +84,7 @@ fn list_types(translator: &Translator, statements: &[Node]) -> String {
             names.push(name);
         }
     }
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     let lines = names.into_iter().filter(|name| seen.insert(&name.text)).map(|name| {
         let ty = match translator.look_up(&name.text) {
             Some(Meaning::Variable(variable)) => variable.ty.unwrap_or(Type::ANY),

@@ -55,14 +55,16 @@ fn body(mut rows: Vec<Node>, span: Span) -> Parsed<Node> {
 }
 
 fn block(parts: Vec<Node>, span: Span) -> Parsed<Node> {
-    match parts.last() {
-        Some(last) if !matches!(last.kind, Kind::Proc { .. }) => Ok(Node { kind: Kind::Block, parts, span }),
-        _ => fail(Diagnostic::error(span, "this block has no value").help("its last line gives its value")),
+    if parts.iter().all(Node::is_proc) {
+        return fail(
+            Diagnostic::error(span, "this block has no value").help("its last line gives its value"),
+        );
     }
+    Ok(Node { kind: Kind::Block, parts, span })
 }
 
 fn builder(rows: Vec<Node>, span: Span) -> Parsed<Node> {
-    match rows.iter().flat_map(|row| &row.parts).find(|cell| matches!(cell.kind, Kind::Proc { .. })) {
+    match rows.iter().flat_map(|row| &row.parts).find(|cell| cell.is_proc()) {
         Some(cell) => {
             fail(Diagnostic::error(cell.span, "a proc cannot be declared among the cells of a tile"))
         }
@@ -89,8 +91,7 @@ impl Tile<'_> {
         let mut items = Vec::new();
         while self.starts_item() {
             items.push(item(self)?);
-            let has_ended =
-                matches!(items[items.len() - 1].kind, Kind::Proc { .. }) || self.0.at(";") || self.0.at("}");
+            let has_ended = items.last().is_some_and(Node::is_proc) || self.0.at(";") || self.0.at("}");
             if !has_ended && self.0.peek().is_some() {
                 return self.0.expected("an operator, `;` or the end of the line");
             }

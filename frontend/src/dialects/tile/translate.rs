@@ -60,14 +60,12 @@ impl Translator {
         unique(name, self.names)
     }
 
-    /// Gives the last one's value, unless that is a proc's declaration.
+    /// Gives the last value. A proc's declaration has none, and `enter` has seen to it.
     pub fn statements(&mut self, statements: &[Node], before: Before) -> Option<(Expr, Type)> {
         let mut last = None;
-        for statement in statements {
-            before.extend(last.take().map(|(value, _): (Expr, _)| At(value.span).run(value)));
-            if !matches!(statement.kind, Kind::Proc { .. }) {
-                last = Some(self.node(statement, before));
-            }
+        for statement in statements.iter().filter(|statement| !statement.is_proc()) {
+            before.extend(last.map(|(value, _): (Expr, _)| At(value.span).run(value)));
+            last = Some(self.node(statement, before));
         }
         last
     }

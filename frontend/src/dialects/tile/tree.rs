@@ -44,6 +44,10 @@ pub enum Kind {
 }
 
 impl Node {
+    pub fn is_proc(&self) -> bool {
+        matches!(self.kind, Kind::Proc { .. })
+    }
+
     /// Adds the names that it assigns to in the scope where it stands.
     pub fn assigned<'n>(&'n self, names: &mut Vec<&'n Name>) {
         match &self.kind {
