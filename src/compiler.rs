@@ -5,12 +5,12 @@ use std::env;
 use target_lexicon::Triple;
 use vec3_codegen_clif as clif;
 use vec3_frontend::{Compiled, Goal, Session, dialects, render};
-use vec3_ir::{high, low, passes};
+use vec3_ir::{Settings, high, low, passes};
 
 use crate::library::LIBRARY;
 use crate::process::Scratch;
 use crate::source::Disk;
-use crate::{Emit, Error, Language, Source, c_compiler, stack, target};
+use crate::{Emit, Error, Language, Source, c_compiler, settings, stack, target};
 
 /// A file with more mistakes than this has one cause for most of them.
 const MAX_MESSAGES: usize = 30;
@@ -168,22 +168,32 @@ impl Compiler {
         stage: Stage,
         front: impl FnOnce(Goal) -> Result<Compiled, Error>,
     ) -> Result<String, Error> {
+        let settings = settings::to_run(
+            match stage {
+                Stage::Bytecode => Backend::Vm,
+                Stage::Clif | Stage::Asm => Backend::Cranelift,
+                Stage::C => Backend::C,
+                _ => self.backend,
+            },
+            self.optimise,
+        );
+        let lower = |front| self.lower_with(front, settings);
         match stage {
             Stage::Tokens => {
                 Ok(dialects::dump_tokens(source.language(self.language)?, &source.to_file().text))
             }
             Stage::Ast => Ok(front(Goal::Tree)?.listing),
             Stage::Types => Ok(front(Goal::Types)?.listing),
-            Stage::Ir => Ok(self.optimised(front(Goal::Ir)?).to_string()),
-            Stage::LowIr => Ok(self.lower(front(Goal::Ir)?).to_string()),
-            Stage::Bytecode => Ok(vec3_vm::compile(&self.lower(front(Goal::Ir)?)).to_string()),
+            Stage::Ir => Ok(self.optimised(front(Goal::Ir)?, settings).to_string()),
+            Stage::LowIr => Ok(lower(front(Goal::Ir)?).to_string()),
+            Stage::Bytecode => Ok(vec3_vm::compile(&lower(front(Goal::Ir)?)).to_string()),
             Stage::Clif => {
-                clif::dump_clif(&self.lower(front(Goal::Ir)?), &self.options()).map_err(Error::environment)
+                clif::dump_clif(&lower(front(Goal::Ir)?), &self.options()).map_err(Error::environment)
             }
             Stage::Asm => {
-                clif::dump_asm(&self.lower(front(Goal::Ir)?), &self.options()).map_err(Error::environment)
+                clif::dump_asm(&lower(front(Goal::Ir)?), &self.options()).map_err(Error::environment)
             }
-            Stage::C => Ok(vec3_codegen_c::translate(&self.lower(front(Goal::Ir)?))),
+            Stage::C => Ok(vec3_codegen_c::translate(&lower(front(Goal::Ir)?))),
         }
     }
 
@@ -244,17 +254,22 @@ impl Compiler {
         Ok(output)
     }
 
-    fn optimised(&self, front: Compiled) -> high::Program {
+    fn optimised(&self, front: Compiled, settings: Settings) -> high::Program {
         let mut program = front.program.expect("a program without errors has been lowered");
         if self.verify {
             high::verify(&program).unwrap_or_else(|fault| panic!("the front end wrote invalid IR: {fault}"));
         }
-        passes::optimise(&mut program, self.optimise, self.verify);
+        passes::optimise(&mut program, settings, self.verify);
         program
     }
 
+    /// For a run in this process, or one that it starts.
     pub(crate) fn lower(&self, front: Compiled) -> low::Program {
-        let program = low::lower(&self.optimised(front), self.optimise);
+        self.lower_with(front, settings::to_run(self.backend, self.optimise))
+    }
+
+    pub(crate) fn lower_with(&self, front: Compiled, settings: Settings) -> low::Program {
+        let program = low::lower(&self.optimised(front, settings), settings);
         if self.verify {
             low::verify(&program).unwrap_or_else(|fault| panic!("the lower IR is invalid: {fault}"));
         }

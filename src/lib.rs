@@ -21,6 +21,7 @@ mod output;
 pub mod process;
 mod product;
 mod session;
+mod settings;
 mod source;
 mod stack;
 mod target;

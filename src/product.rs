@@ -8,7 +8,7 @@ use vec3_ir::low;
 use crate::c_compiler::{self, Input};
 use crate::library::LIBRARY;
 use crate::process::Scratch;
-use crate::{Backend, Compiler, Error, Language, Source, header, output, stack, target};
+use crate::{Backend, Compiler, Error, Language, Source, header, output, settings, stack, target};
 
 /// What [`Compiler::build`] writes.
 ///
@@ -39,7 +39,9 @@ impl Compiler {
                 Emit::StaticLibrary | Emit::DynamicLibrary => Goal::Library,
                 Emit::Object | Emit::C => Goal::IrWithExports,
             };
-            let program = self.lower(self.front(&mut session, source, goal)?);
+            let backend = if self.emit == Emit::C { Backend::C } else { self.backend };
+            let settings = settings::to_ship(backend, self.optimise, &self.target, self.native_cpu);
+            let program = self.lower_with(self.front(&mut session, source, goal)?, settings);
             let exports = program.library.iter().flat_map(|library| &library.exports);
             let exports = Vec::from_iter(exports.map(|(export, _)| export));
             if exports.is_empty() && matches!(self.emit, Emit::StaticLibrary | Emit::DynamicLibrary) {

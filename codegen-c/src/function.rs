@@ -142,6 +142,7 @@ impl<'a> Translator<'a, '_> {
             Operand::Float(bits) => spelling::float(f64::from_bits(bits)),
             Operand::Object(offset) | Operand::Data(offset) => format!("vec3_constant({offset})"),
             Operand::Globals => "vec3_address(vec3_globals)".to_owned(),
+            Operand::Context => "vec3_context".to_owned(),
             Operand::Function(function) => format!("vec3_address({})", self.unit.function(function)),
         }
     }

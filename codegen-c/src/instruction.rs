@@ -14,6 +14,12 @@ impl Translator<'_, '_> {
                 let [condition, a, b] = [condition, a, b].map(|operand| self.operand(operand));
                 format!("{condition} ? {a} : {b}")
             }
+            Op::Pack(ref floats) => format!("{{{}}}", self.list(floats)),
+            Op::Lane(vector, lane) => format!("{}[{lane}]", self.operand(vector)),
+            Op::Blend { comparison, left, right, then, otherwise } => {
+                let mask = self.binary(Binary::Compare(comparison), left, right);
+                format!("vec3_blend({mask}, {})", self.list(&[then, otherwise]))
+            }
             Op::Checked { op, left, right, site, when } => self.checked(op, [left, right, site], when),
             Op::FailIf { condition, routine, ref arguments } => {
                 let (condition, failure) = (self.operand(condition), self.routine(routine, arguments));
@@ -38,8 +44,8 @@ impl Translator<'_, '_> {
     }
 
     fn unary(&mut self, op: Unary, a: Operand) -> String {
-        let a = self.operand(a);
-        match op {
+        let (ty, a) = (self.source.type_of(a), self.operand(a));
+        let apply = |a: String| match op {
             Unary::FloatNegate => format!("-({a})"),
             Unary::FloatAbs => format!("__builtin_fabs({a})"),
             Unary::FloatSqrt => format!("__builtin_sqrt({a})"),
@@ -49,11 +55,15 @@ impl Translator<'_, '_> {
             Unary::IntToFloat => format!("(double){a}"),
             Unary::FloatToInt => format!("(int64_t){a}"),
             Unary::Address => a,
-        }
+        };
+        let Type::Floats(lanes) = ty else { return apply(a) };
+        // C has no such functions of vectors, but its compilers join the lanes again.
+        format!("{{{}}}", Vec::from_iter((0..lanes).map(|lane| apply(format!("{a}[{lane}]")))).join(", "))
     }
 
     fn binary(&mut self, op: Binary, a: Operand, b: Operand) -> String {
-        let on_floats = self.source.type_of(a) == Type::Float;
+        let ty = self.source.type_of(a);
+        let on_floats = matches!(ty, Type::Float | Type::Floats(_));
         // C compilers warn of an int that is compared with itself.
         let is_reflexive = a == b && !on_floats;
         let (a, b) = (self.operand(a), self.operand(b));
@@ -75,10 +85,12 @@ impl Translator<'_, '_> {
             Binary::Subtract => named("subtract"),
             Binary::Multiply => named("multiply"),
             Binary::Divide => named("divide"),
-            Binary::DivideUnsigned => named("divide_unsigned"),
+            Binary::DivideUnsigned | Binary::NaturalDivide => named("divide_unsigned"),
+            Binary::NaturalRemainder => named("remainder_unsigned"),
             Binary::Remainder => named("remainder"),
             Binary::FloatAdd => infix("+"),
             Binary::FloatSubtract => infix("-"),
+            Binary::FloatMultiply if ty == Type::Float => named("times"),
             Binary::FloatMultiply => infix("*"),
             Binary::FloatDivide => infix("/"),
         }
@@ -109,6 +121,7 @@ impl Translator<'_, '_> {
             Cell::U32 => "u32",
             Cell::U16 => "u16",
             Cell::U8 => "u8",
+            Cell::Floats(lanes) => &format!("f64x{lanes}_cell"),
         };
         match address {
             Operand::Globals => format!("vec3_global({cell}, {offset})"),

@@ -58,6 +58,9 @@ pub fn type_name(ty: Type) -> &'static str {
         Type::Int => "int64_t",
         Type::Float => "double",
         Type::Ref => "vec3_ref",
+        Type::Floats(2) => "vec3_f64x2",
+        Type::Floats(4) => "vec3_f64x4",
+        Type::Floats(_) => "vec3_f64x8",
     }
 }
 

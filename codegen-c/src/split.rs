@@ -162,9 +162,13 @@ impl Crossings {
         let mut places = HashMap::new();
         for &value in imports.iter().flatten().chain(parameters) {
             places.entry(value).or_insert_with(|| {
-                let cell = if whole.values[value].ty == Type::Float { Cell::F64 } else { Cell::I64 };
+                let cell = match whole.values[value].ty {
+                    Type::Int | Type::Ref => Cell::I64,
+                    Type::Float => Cell::F64,
+                    Type::Floats(lanes) => Cell::Floats(lanes),
+                };
                 let offset = globals_size.next_multiple_of(8);
-                *globals_size = offset + 8;
+                *globals_size = offset + cell.size();
                 Place { cell, owner: Operand::NIL, address: Operand::Globals, offset: offset as i32 }
             });
         }

@@ -35,15 +35,33 @@ typedef uint8_t __attribute__((may_alias)) vec3_u8;
 #define vec3_constant(offset) vec3_address(vec3_data + (offset))
 #define vec3_global(cell, offset) (*(vec3_##cell *)((char *)vec3_globals + (offset)))
 
+/* Vectors of floats. One in memory lies wherever its first float does. */
+#define VEC3_VECTOR(lanes) \
+    typedef double __attribute__((vector_size(8 * lanes))) vec3_f64x##lanes; \
+    typedef double __attribute__((vector_size(8 * lanes), aligned(8), may_alias)) vec3_f64x##lanes##_cell;
+VEC3_VECTOR(2)
+VEC3_VECTOR(4)
+VEC3_VECTOR(8)
+#define vec3_blend(mask, a, b) \
+    ((__typeof__(a))(((mask) & (__typeof__(mask))(a)) | (~(mask) & (__typeof__(mask))(b))))
+
 /* Arithmetic that wraps. */
 #define vec3_add(a, b) ((int64_t)((uint64_t)(a) + (uint64_t)(b)))
 #define vec3_subtract(a, b) ((int64_t)((uint64_t)(a) - (uint64_t)(b)))
 #define vec3_multiply(a, b) ((int64_t)((uint64_t)(a) * (uint64_t)(b)))
 
+/* gcc 12.2 fuses the two halves of a complex product whatever fp-contract says. */
+#if !defined(__clang__) && __GNUC__ == 12
+#define vec3_times(a, b) __builtin_assoc_barrier((a) * (b))
+#else
+#define vec3_times(a, b) ((a) * (b))
+#endif
+
 /* The divisor has been checked. */
 static inline VEC3_UNUSED int64_t vec3_divide(int64_t a, int64_t b) { return a / b; }
 static inline VEC3_UNUSED int64_t vec3_divide_unsigned(uint64_t a, uint64_t b) { return (int64_t)(a / b); }
 static inline VEC3_UNUSED int64_t vec3_remainder(int64_t a, int64_t b) { return b == -1 ? 0 : a % b; }
+static inline VEC3_UNUSED int64_t vec3_remainder_unsigned(uint64_t a, uint64_t b) { return (int64_t)(a % b); }
 static inline VEC3_UNUSED int64_t vec3_below(uint64_t a, uint64_t b) { return a < b; }
 
 #define vec3_fail_if(condition, failure) \

@@ -16,7 +16,7 @@ use cranelift_module::Module;
 use vec3_ir::low::{Call, Callee, Operand, Routine, Service, Type, ValueId};
 use vec3_runtime::layout::RESULTS;
 
-use crate::function::{Translated, Translator, machine_type};
+use crate::function::{Heat, Translated, Translator, machine_type};
 use crate::instruction::TRUSTED;
 
 /// How many results of a Vec3 function travel in registers.
@@ -89,9 +89,12 @@ impl Translator<'_> {
 
     pub fn runtime(&mut self, routine: Routine, arguments: &[Operand], results: &[ValueId]) {
         let arguments = self.words(arguments);
-        if let Routine::Service(Service::ListGrowBack | Service::ListGrowFront | Service::ListUnshare) =
-            routine
-        {
+        let is_slow_path = match routine {
+            Routine::Service(Service::ListGrowBack | Service::ListGrowFront | Service::ListUnshare) => true,
+            Routine::Service(Service::Allocate) => self.heat == Heat::Cold,
+            _ => false,
+        };
+        if is_slow_path {
             // The stub puts the first result after the others.
             let call = self.call_aside(routine, &arguments);
             return self.receive(call, &[&results[1..], &results[..1]].concat());

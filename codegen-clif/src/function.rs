@@ -15,7 +15,11 @@ use crate::unit::Symbols;
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
 pub fn machine_type(ty: low::Type) -> Type {
-    if ty == low::Type::Float { F64 } else { I64 }
+    match ty {
+        low::Type::Int | low::Type::Ref => I64,
+        low::Type::Float => F64,
+        low::Type::Floats(lanes) => F64.by(lanes.into()).expect("the lanes are a power of two"),
+    }
 }
 
 /// A bool in the form that a branch takes. It becomes a word only where one is needed.
@@ -187,6 +191,7 @@ impl Translator<'_> {
                 self.builder.ins().iadd_imm_s(data, i64::from(offset))
             }
             Operand::Globals => self.builder.ins().symbol_value(I64, self.globals),
+            Operand::Context => self.builder.ins().get_pinned_reg(I64),
             Operand::Function(function) => {
                 let function = self.function_reference(self.symbols.functions[function]);
                 self.builder.ins().func_addr(I64, function)

@@ -7,9 +7,22 @@ use vec3_ir::high::Comparison;
 use vec3_ir::low::{Binary, Cell, Checked, Instruction, Op, Operand, Place, Routine, Service, Type, Unary};
 use vec3_runtime::layout::{COUNT, STACK_LIMIT};
 
-use crate::function::{Heat, Translated, Translator, Truth};
+use crate::function::{Heat, Translated, Translator, Truth, machine_type};
 
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+/// A vector lies wherever its first float does.
+const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+
+fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
+    match comparison {
+        Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
+        Comparison::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
+        Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+        Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+        Comparison::Below => (IntCC::UnsignedLessThan, FloatCC::LessThan),
+    }
+}
 
 impl Translator<'_> {
     pub fn instruction(&mut self, Instruction { results, op }: &Instruction) {
@@ -27,6 +40,19 @@ impl Translator<'_> {
                     self.builder.ins().select(test, a, b)
                 }
             }
+            Op::Pack(ref floats) => self.pack(floats),
+            Op::Lane(vector, lane) => {
+                let vector = self.word(vector);
+                self.builder.ins().extractlane(vector, lane)
+            }
+            Op::Blend { comparison, left, right, then, otherwise } => {
+                let ty = machine_type(self.source.type_of(left));
+                let [left, right, then, otherwise] =
+                    [left, right, then, otherwise].map(|each| self.word(each));
+                let mask = self.builder.ins().fcmp(conditions(comparison).1, left, right);
+                let mask = self.builder.ins().bitcast(ty, MemFlagsData::new(), mask);
+                self.builder.ins().bitselect(mask, then, otherwise)
+            }
             Op::Checked { op, left, right, site, when } => self.checked(op, [left, right, site], when),
             Op::FailIf { condition, routine, ref arguments } => {
                 let condition = self.truth(condition);
@@ -42,6 +68,18 @@ impl Translator<'_> {
             Op::Runtime(routine, ref arguments) => return self.runtime(routine, arguments, results),
         };
         self.values[results[0]] = Some(Translated::Word(word));
+    }
+
+    fn pack(&mut self, floats: &[Operand]) -> Value {
+        let (ty, first) = (machine_type(Type::Floats(floats.len() as u8)), self.word(floats[0]));
+        let start = self.builder.ins().splat(ty, first);
+        floats.iter().zip(0..).filter(|&(&float, _)| float != floats[0]).fold(
+            start,
+            |vector, (&float, lane)| {
+                let float = self.word(float);
+                self.builder.ins().insertlane(vector, float, lane)
+            },
+        )
     }
 
     fn unary(&mut self, op: Unary, a: Operand) -> Value {
@@ -74,6 +112,13 @@ impl Translator<'_> {
                     if op == Binary::And { ins.band(a, b) } else { ins.bor(a, b) }.into(),
                 );
             }
+            (Binary::NaturalDivide | Binary::NaturalRemainder, ..) => {
+                if let Operand::Int(divisor @ 3..) = b
+                    && divisor.count_ones() > 1
+                {
+                    return Translated::Word(self.by_constant(op, a, divisor));
+                }
+            }
             _ => {}
         }
         let on_floats = self.source.type_of(a) == Type::Float;
@@ -81,13 +126,7 @@ impl Translator<'_> {
         let ins = self.builder.ins();
         Translated::Word(match op {
             Binary::Compare(comparison) => {
-                let (int, float) = match comparison {
-                    Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
-                    Comparison::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
-                    Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
-                    Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
-                    Comparison::Below => (IntCC::UnsignedLessThan, FloatCC::LessThan),
-                };
+                let (int, float) = conditions(comparison);
                 let test = if on_floats { ins.fcmp(float, a, b) } else { ins.icmp(int, a, b) };
                 return Translated::Truth(test.into());
             }
@@ -97,13 +136,29 @@ impl Translator<'_> {
             Binary::Subtract => ins.isub(a, b),
             Binary::Multiply => ins.imul(a, b),
             Binary::Divide => ins.sdiv(a, b),
-            Binary::DivideUnsigned => ins.udiv(a, b),
+            Binary::DivideUnsigned | Binary::NaturalDivide => ins.udiv(a, b),
+            Binary::NaturalRemainder => ins.urem(a, b),
             Binary::Remainder => ins.srem(a, b),
             Binary::FloatAdd => ins.fadd(a, b),
             Binary::FloatSubtract => ins.fsub(a, b),
             Binary::FloatMultiply => ins.fmul(a, b),
             Binary::FloatDivide => ins.fdiv(a, b),
         })
+    }
+
+    /// Divides by multiplying (Granlund and Montgomery, 1994). A dividend of 63 bits lets the factor fit
+    /// in 64, which saves the steps that Cranelift adds for the general case.
+    fn by_constant(&mut self, op: Binary, dividend: Operand, divisor: i64) -> Value {
+        let shift = divisor.ilog2();
+        let factor = (1u128 << (64 + shift)).div_ceil(divisor as u128) as i64;
+        let (dividend, factor) = (self.word(dividend), self.word(Operand::Int(factor)));
+        let high = self.builder.ins().umulhi(dividend, factor);
+        let quotient = self.builder.ins().ushr_imm_s(high, i64::from(shift));
+        if op == Binary::NaturalDivide {
+            return quotient;
+        }
+        let multiple = self.builder.ins().imul_imm_s(quotient, divisor);
+        self.builder.ins().isub(dividend, multiple)
     }
 
     fn checked(&mut self, op: Checked, [left, right, site]: [Operand; 3], when: Operand) -> Value {
@@ -174,6 +229,7 @@ impl Translator<'_> {
             Cell::U32 => ins.uload32(flags, address, offset),
             Cell::U16 => ins.uload16(I64, flags, address, offset),
             Cell::U8 => ins.uload8(I64, flags, address, offset),
+            Cell::Floats(_) => ins.load(machine_type(cell.ty()), UNALIGNED, address, offset),
         }
     }
 
@@ -185,6 +241,7 @@ impl Translator<'_> {
             Cell::U32 => ins.istore32(TRUSTED, value, address, offset),
             Cell::U16 => ins.istore16(TRUSTED, value, address, offset),
             Cell::U8 => ins.istore8(TRUSTED, value, address, offset),
+            Cell::Floats(_) => ins.store(UNALIGNED, value, address, offset),
         };
     }
 

@@ -57,6 +57,10 @@ impl<I: Id, T> Table<I, T> {
         I::new(self.entries.len())
     }
 
+    pub fn get(&self, id: I) -> Option<&T> {
+        self.entries.get(id.index())
+    }
+
     pub fn len(&self) -> usize {
         self.entries.len()
     }

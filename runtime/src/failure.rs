@@ -11,6 +11,8 @@ pub enum Failure {
     LengthsDiffer,
     /// The length that was found and the one that is needed.
     WrongLength,
+    /// A recursion that runs as a loop has gone deeper than the stack would let it. It has no ints.
+    Depth,
 }
 
 /// Why a program left before its end.

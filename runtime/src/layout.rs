@@ -28,6 +28,10 @@ pub const PENDING: i64 = 5;
 pub const STACK_LIMIT: i32 = 0;
 /// In the context: the results of a call that do not travel in registers, a word each.
 pub const RESULTS: i32 = 8;
+/// In the context: for each size in words, the first of a chain of free cells, or 0.
+pub const FREE_CELLS: i32 = RESULTS + 8 * MAX_WORDS as i32;
+/// In the context: the number of objects allocated less the number freed.
+pub const LIVE: i32 = FREE_CELLS + 8 * (MAX_CLASS as i32 + 1);
 /// The most words that one value is flattened into.
 pub const MAX_WORDS: usize = 32;
 
@@ -41,7 +45,7 @@ pub const FRAME_LENGTH: i32 = 8;
 pub const FRAME_ARGUMENTS: i32 = 16;
 
 /// The largest object that comes from a free list, in words.
-pub(crate) const MAX_CLASS: usize = 32;
+pub const MAX_CLASS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -95,7 +99,7 @@ impl Layout {
         (self.0 & 63) as usize
     }
 
-    pub(crate) fn with_class(self, class: usize) -> Layout {
+    pub fn with_class(self, class: usize) -> Layout {
         Layout(self.0 & !63 | class as u32)
     }
 

@@ -43,6 +43,10 @@ pub fn pool() -> Outcome<&'static ThreadPool> {
     POOL.as_ref().map_err(Stop::clone)
 }
 
+pub fn is_worker() -> bool {
+    rayon_core::current_thread_index().is_some()
+}
+
 pub fn thread_count() -> Outcome<i64> {
     SIZE.clone().map(|size| size as i64)
 }

@@ -17,6 +17,7 @@ use crate::float::*;
 use crate::int::*;
 use crate::keyboard::*;
 use crate::matrix::*;
+use crate::pace::*;
 use crate::parse::*;
 use crate::pictures::*;
 use crate::pool::thread_count;
@@ -103,6 +104,15 @@ impl Kind {
             Kind::Action => &[Word::Int, Word::Borrowed],
             Kind::Writer => &[Word::Owned],
         }
+    }
+}
+
+impl Primitive {
+    /// Whether it takes and gives only machine values, and so takes a bounded time.
+    pub fn is_on_scalars(self) -> bool {
+        let Signature { parameters, result, .. } = self.signature();
+        let mut words = parameters.iter().chain([result]).flat_map(|kind| kind.words());
+        words.all(|word| matches!(word, Word::Int | Word::Float))
     }
 }
 
@@ -295,6 +305,10 @@ primitives! {
     IntShiftRightUnsigned = Pure int_shift_right_unsigned(Int, Int) -> Int;
     IntToBig = Pure int_to_big(Int) -> Big;
     IntToChar = Fails int_to_char(Int, Site) -> Char;
+    PaceBegin = Impure pace_begin(Int, Int, Bool) -> Int;
+    PaceJoin = Impure pace_join() -> Unit;
+    PacePieceSize = Impure pace_piece_size(Int) -> Int;
+    PaceStep = Impure pace_step(Int, Int) -> Int;
     PngRead = Impure png_read(Text, Site) -> Ints;
     PngWrite = Impure png_write(Text, Int, Ints, Site) -> Unit;
     IntWrappingAdd = Pure int_wrapping_add(Int, Int) -> Int;
@@ -417,6 +431,7 @@ services! {
     SuspensionTie = Impure suspension_tie(knot: Borrowed) -> ();
     TaskAssigned = Impure task_assigned() -> (Owned, Int, Int);
     TaskBegin = Impure task_begin(promise: Borrowed) -> (Owned, Int, Int);
+    TaskFork = Impure task_fork(promise: Borrowed, code: Int) -> ();
     TaskSpawn = Impure task_spawn(promise: Borrowed, code: Int) -> ();
     TextFromC = Impure text_from_c(address: Int, name: Int) -> (Owned, Int, Int);
     TextToC = Impure text_to_c(buffer: Borrowed, first: Int, length: Int, name: Int) -> (Int);

@@ -22,9 +22,9 @@ static TWINS: LazyLock<PathBuf> = LazyLock::new(|| {
 
 fn small_size(name: &str) -> &'static str {
     match name {
-        "trees" => "8",
+        "trees" | "queens" => "8",
         "fib" => "20",
-        "mandelbrot" | "spectral" => "60",
+        "mandelbrot" | "spectral" | "alignment" | "regression" => "60",
         _ => "1000",
     }
 }

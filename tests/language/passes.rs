@@ -4,11 +4,12 @@
 
 use libtest_mimic::Trial;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, VEC3, finish};
 
 const CLOSURE: &str = "= closure ";
 const CLOSURE_CALL: &str = "call *";
 const MAPPED_LIST: &str = "= tabulate ";
+const NEW_LIST: &str = "vec3_list_new";
 const FILTERED_LIST: &str = "= build ";
 
 pub fn trials() -> Vec<Trial> {
@@ -23,16 +24,48 @@ pub fn trials() -> Vec<Trial> {
         a_pipeline_builds_no_list,
         a_nested_comprehension_builds_no_list,
         a_self_tail_call_is_a_loop_at_every_level,
+        short_vectors_need_no_memory,
+        a_step_of_bodies_allocates_only_their_list,
+        a_recursion_that_ends_in_cons_is_a_loop,
+        a_recursion_that_ends_in_a_constructor_is_a_loop_that_reuses_cells,
+        small_objects_come_from_a_free_list_in_line,
+        a_row_leaves_its_table_while_it_changes,
+        a_loop_over_one_row_has_that_row_for_its_state,
+        a_loop_has_a_version_without_checks,
+        a_division_of_naturals_needs_no_check,
+        a_cheap_branch_is_a_select,
+        loops_over_floats_use_vectors,
+        a_costly_pure_loop_can_fork,
+        a_loop_that_prints_or_is_cheap_cannot_fork,
     )
 }
 
 /// The program may use `n`, an int that the compiler cannot know.
-fn ir(program: &str, level: &str) -> String {
+fn dump(program: &str, stage: &str, level: &str, threads: &str) -> String {
     let sandbox = Sandbox::new();
     sandbox.write("main.vec3", format!("let n = input() : int\n{program}"));
-    let outcome = sandbox.vec3(&["dump", "ir", "main.vec3", level]);
+    let mut command = sandbox.command(VEC3);
+    let outcome = finish(command.args(["dump", stage, "main.vec3", level]).env("VEC3_THREADS", threads), "");
     assert_eq!(outcome.code, Some(0), "{}", outcome.stderr);
     outcome.stdout
+}
+
+fn ir(program: &str, level: &str) -> String {
+    dump(program, "ir", level, "1")
+}
+
+fn low_ir(program: &str, level: &str) -> String {
+    dump(program, "low-ir", level, "1")
+}
+
+/// The text of each `for` in the upper IR that has no other inside it.
+fn innermost_loops(ir: &str) -> Vec<String> {
+    let (lines, depth) = (Vec::from_iter(ir.lines()), |line: &str| line.len() - line.trim_start().len());
+    let starts = (0..lines.len()).filter(|&start| lines[start].contains("= for "));
+    let inside = |start: usize| -> String {
+        lines[start + 1..].iter().take_while(|line| depth(line) > depth(lines[start])).copied().collect()
+    };
+    starts.map(inside).filter(|text| !text.contains("= for ")).collect()
 }
 
 /// Gives the optimised IR.
@@ -55,7 +88,7 @@ fn a_constant_branch_is_decided() {
 }
 
 fn dead_code_goes() {
-    assert_removed("let unused = [1.5 * n, 54321.0]\nprint(n)", &["54321", "= list "]);
+    assert_removed("let unused = [1.5 * n] ++ [54321.0]\nprint(n)", &["54321", "= list "]);
 }
 
 fn dead_code_that_can_fail_stays() {
@@ -80,7 +113,11 @@ fn composed_functions_leave_no_closure() {
 fn a_pipeline_builds_no_list() {
     let program = "print(sum(map(filter([1..n], (x) -> x % 3 == 0), (x) -> x * x)))";
     let after = assert_removed(program, &[MAPPED_LIST, FILTERED_LIST, CLOSURE_CALL, ": [int]"]);
-    assert_eq!(after.matches("= for ").count(), 1, "{after}");
+    assert!(
+        innermost_loops(&after).iter().all(|text| text.contains("remainder") && text.contains("multiply")),
+        "{after}"
+    );
+    assert!(!innermost_loops(&after).is_empty(), "{after}");
 }
 
 fn a_nested_comprehension_builds_no_list() {
@@ -95,5 +132,128 @@ fn a_self_tail_call_is_a_loop_at_every_level() {
     for level in ["-O0", "-O2"] {
         let ir = ir(program, level);
         assert!(ir.contains("= loop ") && !ir.contains("tail_call gcd"), "{ir}");
+    }
+}
+
+fn short_vectors_need_no_memory() {
+    let program =
+        "let turn = (v: [float; 2], k) -> set([[0.0, -1.0], [1.0, 0.0]] @ v / norm(v), k % 2, v[k % 2] + v .* v)
+                   print((with v = [1.0, 2.0] for k in [1..n] { map(turn(v, k), abs) })[0])";
+    assert!(low_ir(program, "-O0").contains(NEW_LIST));
+    let after = low_ir(program, "-O2");
+    assert!(!after.contains(NEW_LIST), "{after}");
+}
+
+fn a_step_of_bodies_allocates_only_their_list() {
+    let program = "let rec advance = (bodies, k) -> if k == 0 then bodies else advance(map(bodies, (body) {
+                       let pull = with a = [0.0, 0.0, 0.0] for other in bodies { a + (other.at - body.at) X body.at }
+                       {body with at = body.at + pull}
+                   }), k - 1)
+                   print(advance(fill(n, {at = [1.0, 2.0, 3.0]}), n)[0].at[0])";
+    let after = ir(program, "-O2");
+    assert!(after.contains("[((float, float, float))]") && !after.contains(": [float]"), "{after}");
+}
+
+fn a_recursion_that_ends_in_cons_is_a_loop() {
+    let program = "let rec down = (k) -> if k == 0 then [] else k :: down(k - 1)\nprint(len(down(n)))";
+    assert_removed(program, &["call down", "= prepend "]);
+}
+
+const INSERTION: &str = "type Tree = Leaf | Node(Tree, int, Tree)
+    let rec insert = (t, x) -> match t {
+        Leaf -> Node(Leaf, x, Leaf)
+        Node(l, v, r) -> if x < v then Node(insert(l, x), v, r) else Node(l, v, insert(r, x))
+    }
+    print(foldLeft([1..n], Leaf, insert) == Leaf)";
+
+fn low_function(program: &str, level: &str, name: &str) -> String {
+    let ir = low_ir(program, level);
+    let found =
+        ir.split("\nfunction ").find(|text| text.lines().next().is_some_and(|head| head.contains(name)));
+    found.unwrap_or_else(|| panic!("there is no {name} in\n{ir}")).to_owned()
+}
+
+fn a_recursion_that_ends_in_a_constructor_is_a_loop_that_reuses_cells() {
+    let [before, after] = ["-O0", "-O2"].map(|level| low_function(INSERTION, level, " insert("));
+    assert!(before.contains("call f") && !after.contains("call f"), "{after}");
+    // A header is written over a node that the function was given.
+    let tested = after.lines().filter_map(|line| line.split_once("= load u32 [")?.1.strip_suffix(" + 0]"));
+    assert_eq!(
+        tested.filter(|node| after.contains(&format!("store i64 [{node} + 0]"))).count(),
+        2,
+        "{after}"
+    );
+}
+
+fn small_objects_come_from_a_free_list_in_line() {
+    let [before, after] = ["-O0", "-O2"].map(|level| low_function(INSERTION, level, " insert("));
+    assert!(!before.contains("[context + ") && after.contains("load ref [context + "), "{after}");
+}
+
+fn a_row_leaves_its_table_while_it_changes() {
+    let program =
+        "print(with t = fill(n, fill(n, 0)) for k in [1..n] { set(t, k % 3, set(t[k % 3], k, 1)) })";
+    assert!(!ir(program, "-O0").contains("placeholder") && ir(program, "-O2").contains("placeholder"));
+}
+
+fn a_loop_over_one_row_has_that_row_for_its_state() {
+    let program = "let t = with t = fill(n, fill(n, 1)) for i in range(1, n) {
+                       with t = t for j in range(1, n) { set(t, i, set(t[i], j, t[i - 1][j] + t[i][j - 1])) }
+                   }
+                   print(t[1][1])";
+    let loops = innermost_loops(&ir(program, "-O2"));
+    assert!(loops.iter().any(|text| text.contains(": [int] = set")), "{loops:#?}");
+    assert!(loops.iter().all(|text| !text.contains(": [[int]] = set")), "{loops:#?}");
+}
+
+fn a_loop_has_a_version_without_checks() {
+    let program = "let (xs, k) = (sort([1..n]), input() : int)
+                   print(with s = 0.0 for i in [1..n] { s + xs[i + k] / (1.0 * (i * i + k)) * xs[k] })";
+    let loops = innermost_loops(&ir(program, "-O2"));
+    let versions = Vec::from_iter(loops.iter().filter(|text| text.contains("float_divide")));
+    let summary = |text: &&String| (text.contains("check"), text.matches("= element").count());
+    assert_eq!(Vec::from_iter(versions.iter().map(summary)), [(false, 1), (true, 2)], "{versions:#?}");
+}
+
+fn a_division_of_naturals_needs_no_check() {
+    assert_removed("print(len(input()) / (len(input()) % 7 + 1))", &["checked_divide", "checked_remainder"]);
+}
+
+fn a_cheap_branch_is_a_select() {
+    let program = "print(with k = n while k > 1 { if k % 2 == 0 then k / 2 else 3 * k + 1 })";
+    assert!(!low_ir(program, "-O0").contains("= select") && low_ir(program, "-O2").contains("= select"));
+}
+
+const VECTOR_LOOPS: [&str; 3] = [
+    "let xs = sort(linspace(0, 1, n))\nprint(sort(xs[1..] - 2 * xs[..n - 1]))",
+    "let xs = sort(linspace(0, 1, n))\nprint(xs .* map(xs, sqrt))",
+    "let xs = sort(linspace(0, 1, n))\nprint(sort(map(xs, (x) -> if x < 0.5 then x * x else 1 - x)))",
+];
+
+fn loops_over_floats_use_vectors() {
+    for program in VECTOR_LOOPS {
+        assert!(!low_ir(program, "-O0").contains("floats(2)"), "{program}");
+        assert!(low_ir(program, "-O2").contains("load floats(2)"), "{program}");
+    }
+}
+
+const STEPS: &str = "let steps = (k) -> (with (k, count) = (k, 0) while k > 1 { (k / 2, count + 1) })[1]\n";
+
+fn a_costly_pure_loop_can_fork() {
+    for program in [
+        "print(map([1..n], steps))",
+        "print(maximum(map([1..n], steps)))",
+        "print(sum([steps(x * y) for x in [1..n] for y in [1..n] if x != y]))",
+        "print(filter([1..n], (k) -> steps(k) == 3))",
+    ] {
+        let forks =
+            |threads| dump(&format!("{STEPS}{program}"), "ir", "-O2", threads).matches("= fork ").count();
+        assert_eq!((forks("1"), forks("2")), (0, 1), "{program}");
+    }
+}
+
+fn a_loop_that_prints_or_is_cheap_cannot_fork() {
+    for program in ["for k in [1..n] { print(steps(k)) }", "print(sum(map([1..n], (k) -> k * k)))"] {
+        assert!(!dump(&format!("{STEPS}{program}"), "ir", "-O2", "2").contains("= fork "), "{program}");
     }
 }

@@ -30,6 +30,12 @@ pub fn trials() -> Vec<Trial> {
         }
     }
     for &mode in MODES {
+        for case in Case::parse_all(include_str!("../cases/forks.cases")) {
+            trials.push(Trial::test(format!("tasks: {} [shared, {mode}]", case.name), move || {
+                let (_sandbox, mut command) = prepare(mode, &case.files[0].1);
+                case.judge(&finish(command.envs([("VEC3_THREADS", "3"), ("VEC3_EAGER_THREADS", "1")]), ""))
+            }));
+        }
         trials.push(Trial::test(format!("tasks: Ctrl-C stops them [{mode}]"), move || {
             interrupt(mode);
             Ok(())

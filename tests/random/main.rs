@@ -4,6 +4,7 @@
 mod choices;
 mod generate;
 #[path = "../language/sandbox.rs"]
+#[expect(dead_code, reason = "the language tests use the rest")]
 mod sandbox;
 mod types;
 mod verdict;
@@ -17,6 +18,8 @@ use verdict::{Ending, judge};
 
 /// A run of no more than this is a quick one.
 const PROGRAMS: u32 = 40;
+/// The longest program, in bytes, that a quick run gives to the C backend.
+const QUICK_IN_C: u32 = 2500;
 
 fn setting(name: &str, default: u32) -> u32 {
     let read =
@@ -38,11 +41,13 @@ fn runner(cases: u32, seed: u32) -> TestRunner {
 #[test]
 fn every_backend_agrees() {
     let (programs, seed) = (setting("VEC3_RANDOM_PROGRAMS", PROGRAMS), setting("VEC3_RANDOM_SEED", 0));
+    let longest_in_c =
+        setting("VEC3_RANDOM_C_BYTES", if programs <= PROGRAMS { QUICK_IN_C } else { u32::MAX });
     let endings = RefCell::new([0; 3]);
     let (longest, bytes) = (setting("VEC3_RANDOM_BYTES", u32::MAX) as usize, Cell::new(0));
     let result = runner(programs, seed).run(&Programs { longest }, |Program(text)| {
         bytes.set(bytes.get() + text.len());
-        endings.borrow_mut()[judge(&text, programs <= PROGRAMS).map_err(TestCaseError::fail)? as usize] += 1;
+        endings.borrow_mut()[judge(&text, longest_in_c as usize).map_err(TestCaseError::fail)? as usize] += 1;
         Ok(())
     });
     match result {
@@ -67,5 +72,5 @@ fn a_failure_shrinks_to_a_few_lines() {
     });
     let Err(TestError::Fail(_, Program(text))) = result else { panic!("no program uses zipWith") };
     assert!(text.contains("zipWith") && text.len() < 400, "{text}");
-    assert!(matches!(judge(&text, true), Ok(Ending::Finished)), "{text}");
+    assert!(matches!(judge(&text, QUICK_IN_C as usize), Ok(Ending::Finished)), "{text}");
 }

@@ -1,12 +1,18 @@
 //! Runs one program in every way, and says whether anything is wrong.
 
 use crate::generate::TYPE_MARK;
-use crate::sandbox::{Outcome, Sandbox};
+use crate::sandbox::{Outcome, Sandbox, VEC3, finish};
 
-/// Each backend, and the longest program in bytes that a quick run gives it. A C compiler takes seconds
-/// over a long one.
-const BACKENDS: &[(&str, usize)] = &[("jit", usize::MAX), ("vm", usize::MAX), ("c", 2500)];
-const LEVELS: [&str; 2] = ["-O0", "-O2"];
+/// A backend, a level and a number of threads. With several, loops share their rounds whatever they cost.
+const MODES: [(&str, &str, &str); 7] = [
+    ("jit", "-O0", "1"),
+    ("jit", "-O2", "1"),
+    ("jit", "-O2", "3"),
+    ("vm", "-O0", "2"),
+    ("vm", "-O2", "2"),
+    ("c", "-O0", "1"),
+    ("c", "-O2", "2"),
+];
 
 #[derive(Clone, Copy)]
 pub enum Ending {
@@ -16,14 +22,18 @@ pub enum Ending {
     LengthError,
 }
 
-pub fn judge(program: &str, quick: bool) -> Result<Ending, String> {
+/// A C compiler takes seconds over a long program, so it gets none of more than `longest_in_c` bytes.
+pub fn judge(program: &str, longest_in_c: usize) -> Result<Ending, String> {
     let sandbox = Sandbox::new();
     sandbox.write("main.vec3", program);
     let mut first: Option<(String, Outcome, Ending)> = None;
-    let backends = BACKENDS.iter().filter(|(_, longest)| !quick || program.len() <= *longest);
-    for (backend, level) in backends.flat_map(|(backend, _)| LEVELS.map(|level| (backend, level))) {
-        let mode = format!("{backend} {level}");
-        let outcome = sandbox.vec3(&["run", "main.vec3", "--backend", backend, level]);
+    for (backend, level, threads) in
+        MODES.into_iter().filter(|mode| mode.0 != "c" || program.len() <= longest_in_c)
+    {
+        let mode = format!("{backend} {level} on {threads} threads");
+        let mut command = sandbox.command(VEC3);
+        command.args(["run", "main.vec3", "--backend", backend, level]);
+        let outcome = finish(command.envs([("VEC3_THREADS", threads), ("VEC3_EAGER_THREADS", "1")]), "");
         let ending = ending(&outcome).map_err(|problem| format!("{mode}: {problem}"))?;
         match &first {
             None => first = Some((mode, outcome, ending)),

@@ -72,7 +72,7 @@ fn an_overflow_counts_only_on_the_way_that_is_chosen() {
             s.expect(result, start / 4);
         })
     };
-    assert!(low::lower(&from(4), true).to_string().contains("select"));
+    assert!(low::lower(&from(4), vec3_ir::Settings::portable(true)).to_string().contains("select"));
     assert_eq!(error(&from(1 << 62)), None);
     assert_eq!(
         error(&from(i64::MAX)).unwrap(),
@@ -183,7 +183,7 @@ fn a_loop_that_only_reads_counts_nothing() {
         s.expect(trace, 36);
     });
     assert_eq!(error(&reader), None);
-    assert!(!low::lower(&reader, true).to_string().contains("retain"));
+    assert!(!low::lower(&reader, vec3_ir::Settings::portable(true)).to_string().contains("retain"));
 }
 
 #[test]

@@ -45,7 +45,7 @@ pub fn program(write: impl FnOnce(&mut Script)) -> Program {
 /// Runs a program at both levels, and gives its error as the user would see it. It must not leak.
 pub fn error(program: &Program) -> Option<String> {
     let [plain, optimised] = [false, true].map(|optimise| {
-        let lowered = low::lower(program, optimise);
+        let lowered = low::lower(program, vec3_ir::Settings::portable(optimise));
         low::verify(&lowered).unwrap_or_else(|fault| panic!("{fault}\n{lowered}"));
         match crate::jit::outcome(&lowered, optimise).unwrap() {
             Ok(0) => None,

@@ -3,7 +3,7 @@
 use vec3_ir::high::{Binary, Checked, Comparison, Exit, Failure, Op, Operand, Primitive, TypeId, Unary};
 
 use super::emit::direct;
-use super::{Derived, Lowerer, Value};
+use super::{Derived, Lowerer, Value, short};
 use crate::names::tree::Arithmetic;
 use crate::types::{Concrete, Level, LevelMap};
 
@@ -53,9 +53,11 @@ impl Lowerer<'_> {
         if let [first, second] = lengths[..] {
             self.check_equal(first, second, Failure::LengthsDiffer, site);
         }
-        self.tabulate(lengths[0], left.ty.length().or(right.ty.length()), |this, index| {
-            let [left, right] =
-                [left, right].map(|side| if is_list(&side) { this.element(&side, index) } else { side });
+        let lists = [&left, &right].into_iter().filter(|side| is_list(side));
+        let model = lists.min_by_key(|side| (short::length(&side.ty).is_none(), side.ty.length().is_none()));
+        self.tabulate_like(model.expect("one side is a list"), |this, index| {
+            let [left, right] = [&left, &right]
+                .map(|side| if is_list(side) { this.element(side, index) } else { side.clone() });
             this.arithmetic(op, left, right, floor, site)
         })
     }

@@ -46,11 +46,12 @@ impl Lowerer<'_> {
             }
             (Concrete::List(..) | Concrete::Text, Concrete::List(element, _)) => {
                 self.check_declared_length(&value, to, site);
-                if super::widen::is_needed(&value.ty.element(), element) {
+                let list = if super::widen::is_needed(&value.ty.element(), element) {
                     self.map_list(&value, |this, item| this.cast(item, element, span)).operand
                 } else {
                     from
-                }
+                };
+                self.hold_as(list, to)
             }
             (Concrete::Tuple(_), Concrete::Tuple(parts)) => {
                 let cast = parts.iter().enumerate().map(|(index, part)| {

@@ -5,7 +5,7 @@ use vec3_ir::high::{
     Type, TypeId,
 };
 
-use super::{Lowerer, Value};
+use super::{Lowerer, Value, short};
 use crate::names::tree::Constructor;
 use crate::types::Concrete;
 
@@ -14,11 +14,15 @@ pub(super) fn direct(function: FuncId, arguments: Vec<Operand>) -> Call {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn push(&mut self, ty: TypeId, op: Op) -> Operand {
+    pub(super) fn push(&mut self, ty: TypeId, mut op: Op) -> Operand {
+        self.spread_operands(&mut op);
         self.current.builder.push(ty, op)
     }
 
     pub(super) fn push_value(&mut self, ty: Concrete, op: Op) -> Value {
+        if short::length(&ty).is_some() {
+            return Value { operand: self.push_short(&ty, op), ty };
+        }
         let layout = self.layout(&ty);
         Value { operand: self.push(layout, op), ty }
     }
@@ -66,11 +70,20 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn length(&mut self, list: Operand) -> Operand {
-        self.push(TypeId::INT, Op::Length(list))
+        match self.packed_length(list) {
+            Some(length) => Operand::Int(length.into()),
+            None => self.push(TypeId::INT, Op::Length(list)),
+        }
     }
 
     pub(super) fn element(&mut self, list: &Value, index: Operand) -> Value {
-        self.push_value(list.ty.element(), Op::Element { list: list.operand, index })
+        let op = match (self.packed_length(list.operand), index) {
+            (Some(length), Operand::Int(index)) if (0..length.into()).contains(&index) => {
+                Op::Item(list.operand, index as u32)
+            }
+            _ => Op::Element { list: list.operand, index },
+        };
+        self.push_value(list.ty.element(), op)
     }
 
     pub(super) fn fields(&mut self, value: &Value, constructor: Constructor) -> Vec<Value> {
@@ -173,6 +186,21 @@ impl Lowerer<'_> {
             Exit::Break(label, value.operand)
         });
         self.push_value(Concrete::list(ty, length), Op::Tabulate { count, index, block })
+    }
+
+    /// As `tabulate`, for a list like `model`. A short vector is written out, which spares the optimiser a loop.
+    pub(super) fn tabulate_like(
+        &mut self,
+        model: &Value,
+        mut element: impl FnMut(&mut Self, Operand) -> Value,
+    ) -> Value {
+        let Some(length) = short::length(&model.ty) else {
+            let count = self.length(model.operand);
+            return self.tabulate(count, model.ty.length(), element);
+        };
+        let items: Vec<_> = (0..length).map(|index| element(self, Operand::Int(index.into()))).collect();
+        let ty = Concrete::list(items[0].ty.clone(), Some(length));
+        self.push_value(ty, Op::List(items.iter().map(|item| item.operand).collect()))
     }
 
     pub(super) fn map_list(&mut self, list: &Value, change: impl FnOnce(&mut Self, Value) -> Value) -> Value {

@@ -64,10 +64,9 @@ impl<'a> Lowerer<'a> {
             }
             Intrinsic::InclusiveRange | Intrinsic::Range => {
                 let element = if ty.element() == Concrete::Any { Concrete::INT } else { ty.element() };
-                return Value {
-                    operand: self.range(expr, arguments, &element),
-                    ty: Concrete::list(element, ty.length()),
-                };
+                let (range, ty) =
+                    (self.range(expr, arguments, &element), Concrete::list(element, ty.length()));
+                return Value { operand: self.hold_as(range, &ty), ty };
             }
             Intrinsic::Length => match self.value(&arguments[0]) {
                 Value { operand, ty: Concrete::Any } => return self.dynamic_at("length", expr, &[operand]),
@@ -167,6 +166,7 @@ impl<'a> Lowerer<'a> {
         match (test, self.type_of(witness)) {
             (TypeTest::Number(_), Concrete::Any) => None,
             (TypeTest::Number(level), own) => Some(own == Concrete::Number(level)),
+            (TypeTest::PlainFloat, own) => Some(own == Concrete::Number(Level::Float)),
             (TypeTest::List, own) => Some(matches!(own, Concrete::List(..))),
             (TypeTest::Matrix, own) if own == Concrete::Any || own.element() == Concrete::Any => None,
             (TypeTest::Matrix, own) => Some(matches!(own.element(), Concrete::List(..))),

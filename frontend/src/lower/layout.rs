@@ -2,7 +2,7 @@
 
 use vec3_ir::high::{DataType, Type, TypeId, Variant};
 
-use super::Lowerer;
+use super::{Lowerer, short};
 use crate::names::tree::{Constructor, DataId, Suspension};
 use crate::types::{Concrete, Level};
 
@@ -24,7 +24,10 @@ impl Lowerer<'_> {
             Concrete::Suspended(Suspension::Lazy, _) => Type::Lazy(parts[0]),
             Concrete::Suspended(Suspension::Promise, _) => Type::Promise(parts[0]),
             Concrete::Data(data, arguments) => return self.data_layout(*data, arguments, parts),
-            Concrete::List(..) => Type::List(parts[0]),
+            Concrete::List(..) => match short::length(ty) {
+                Some(length) => Type::Tuple(vec![parts[0]; length as usize]),
+                None => Type::List(parts[0]),
+            },
             Concrete::Tuple(_) | Concrete::Record(..) => Type::Tuple(parts),
             Concrete::Function(_) => {
                 let result = parts.pop().expect("a function has a result");

@@ -19,6 +19,7 @@ mod lift;
 mod options;
 mod pattern;
 mod session;
+mod short;
 mod suspend;
 mod widen;
 mod write;

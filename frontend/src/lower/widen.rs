@@ -3,7 +3,7 @@
 use vec3_ir::high::{Call, Callee, Exit, Failure, Op, Operand, TypeId};
 
 use super::emit::direct;
-use super::{Derived, Lowerer, Value};
+use super::{Derived, Lowerer, Value, short};
 use crate::source::Span;
 use crate::types::Concrete;
 
@@ -13,6 +13,7 @@ pub(super) fn is_needed(from: &Concrete, to: &Concrete) -> bool {
     match (from, to) {
         (Concrete::Suspended(own, _), Concrete::Suspended(other, _)) if own != other => true,
         (Concrete::List(..), Concrete::List(_, Some(length))) if from.length() != Some(*length) => true,
+        (Concrete::List(..), Concrete::List(..)) if short::length(from) != short::length(to) => true,
         (Concrete::Function(parts), Concrete::Function(_)) => {
             pairs().enumerate().any(|(index, (from, to))| {
                 if index + 1 == parts.len() { is_needed(from, to) } else { is_needed(to, from) }
@@ -52,10 +53,13 @@ impl Lowerer<'_> {
             (Concrete::List(element, _), Concrete::List(wanted, _)) => {
                 self.check_declared_length(&value, to, site);
                 if !is_needed(element, wanted) {
-                    return value.operand;
+                    return self.hold_as(value.operand, to);
                 }
-                let ty = (**wanted).clone();
-                self.map_list(&value, |this, item| Value { operand: this.widen(item, &ty, site), ty }).operand
+                let widened = self.tabulate_like(&value, |this, index| {
+                    let item = this.element(&value, index);
+                    Value { operand: this.widen(item, wanted, site), ty: (**wanted).clone() }
+                });
+                self.hold_as(widened.operand, to)
             }
             (Concrete::Function(_), _) => self.wrap(value, to, site),
             (Concrete::Data(..), _) => self.widen_data(value, to, site),

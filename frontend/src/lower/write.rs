@@ -155,8 +155,8 @@ impl Lowerer<'_> {
             let length = self.length(list.operand);
             let is_long = self.compare(Comparison::Less, BRIEF_ELEMENTS, length);
             let count = self.update_if(is_long, length, |_| BRIEF_ELEMENTS);
-            shown =
-                self.push_value(shown.ty, Op::Slice { list: list.operand, start: Operand::Int(0), count });
+            let start = Op::Slice { list: list.operand, start: Operand::Int(0), count };
+            shown = self.push_value(Concrete::list(list.ty.element(), None), start);
             cut = Some((is_long, length));
         }
         let writer = self.write_plain(writer, "[");

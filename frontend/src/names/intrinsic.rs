@@ -115,6 +115,8 @@ pub enum Ordering {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TypeTest {
     Number(Level),
+    /// A float that is in no `any`, so the witness is never evaluated.
+    PlainFloat,
     List,
     /// A list of lists.
     Matrix,
@@ -164,6 +166,7 @@ const NAMED: &[(&str, Intrinsic)] = &[
     ("isBigint", Intrinsic::Is(TypeTest::Number(Level::Big))),
     ("isRational", Intrinsic::Is(TypeTest::Number(Level::Rational))),
     ("isFloat", Intrinsic::Is(TypeTest::Number(Level::Float))),
+    ("isPlainFloat", Intrinsic::Is(TypeTest::PlainFloat)),
     ("isComplex", Intrinsic::Is(TypeTest::Number(Level::Complex))),
     ("isList", Intrinsic::Is(TypeTest::List)),
     ("isMatrix", Intrinsic::Is(TypeTest::Matrix)),

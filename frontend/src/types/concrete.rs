@@ -7,7 +7,7 @@ use crate::names::tree::{Annotation, DataId, Suspension, Symbol};
 
 /// A longer length is kept only where an annotation asks for it: each one costs an instance of
 /// every function that the list goes through, and only short vectors gain by it.
-const MAX_INFERRED_LENGTH: u32 = 4;
+pub const MAX_SHORT_LENGTH: u32 = 6;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Concrete {
@@ -116,9 +116,8 @@ impl Solver<'_> {
             Head::Sequence if self.is_text(ty) => Concrete::Text,
             Head::Sequence => {
                 let is_declared = self.grades[shape.grade].is_fixed;
-                let length = self
-                    .length_of(shape.grade)
-                    .filter(|&length| is_declared || length <= MAX_INFERRED_LENGTH);
+                let length =
+                    self.length_of(shape.grade).filter(|&length| is_declared || length <= MAX_SHORT_LENGTH);
                 Concrete::list(self.concrete(shape.parts[1]), length)
             }
             Head::Tuple(_) => Concrete::Tuple(parts()),

@@ -42,6 +42,10 @@ impl ListTypes {
         walk(types, ty, &mut 0)
     }
 
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
     pub fn union(self, other: Self) -> Self {
         ListTypes(self.0 | other.0)
     }
@@ -147,7 +151,7 @@ impl Effects {
             Op::Trace(..) => Effect::Fails.into(),
             // A pure block may be run twice, which would give one lazy value two identities.
             Op::SetGlobal(..) | Op::Delay(_) | Op::Knot | Op::Tie { .. } => Effect::Impure.into(),
-            Op::Force { .. } | Op::Spawn(_) | Op::Await { .. } => Summary::UNKNOWN,
+            Op::Force { .. } | Op::Spawn(_) | Op::Fork { .. } | Op::Await { .. } => Summary::UNKNOWN,
             Op::Set { list, .. }
             | Op::Prepend { list, .. }
             | Op::Append { list, .. }

@@ -1,9 +1,11 @@
 //! Facts about the upper IR that several passes need. Nothing here changes a program.
 
+mod bounds;
 mod call_graph;
 mod effects;
 mod uses;
 
+pub use bounds::Bounds;
 pub use call_graph::{CallGraph, Node};
 pub use effects::{Behaviour, Effects, ListTypes, Summary};
 pub use uses::count_uses;

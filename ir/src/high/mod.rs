@@ -159,6 +159,22 @@ impl Operand {
     pub fn float(value: f64) -> Self {
         Operand::Float(value.to_bits())
     }
+
+    pub fn variable(self) -> Option<VarId> {
+        if let Operand::Var(variable) = self { Some(variable) } else { None }
+    }
+}
+
+impl From<VarId> for Operand {
+    fn from(variable: VarId) -> Self {
+        Operand::Var(variable)
+    }
+}
+
+impl From<i64> for Operand {
+    fn from(value: i64) -> Self {
+        Operand::Int(value)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -273,6 +289,12 @@ pub enum Op {
     },
     /// Starts a closure without parameters as a task, and gives its [`Type::Promise`].
     Spawn(Operand),
+    /// As `Spawn`, for a pure closure that calls no other, and with no effect that a program could see.
+    /// The globals that it may read are shared only now, so until then they keep plain counts.
+    Fork {
+        closure: Operand,
+        globals: Vec<GlobalId>,
+    },
     /// A task's result, or its error. Fails at `site` if the task needs itself.
     Await {
         promise: Operand,
@@ -281,6 +303,8 @@ pub enum Op {
 
     Text(Rc<str>),
     List(Vec<Operand>),
+    /// An empty list with room for so many items, which is a small positive number.
+    Reserve(Operand),
     /// The ints `first + step * i` for `i` below `count`. The count is not negative and every
     /// element fits an int, though `step * i` may wrap.
     Range {
@@ -374,6 +398,9 @@ pub enum Binary {
     WrappingAdd,
     WrappingSubtract,
     WrappingMultiply,
+    /// Of an int that is known not to be negative by one that is known to be positive, as is the next.
+    NaturalDivide,
+    NaturalRemainder,
     FloatAdd,
     FloatSubtract,
     FloatMultiply,
@@ -399,6 +426,27 @@ pub enum Checked {
     Divide,
     /// With the sign of the left side. The least int modulo -1 is 0.
     Remainder,
+}
+
+impl Checked {
+    /// The operation that gives the same where it cannot fail and, for a division, no side is negative.
+    pub fn unchecked(self) -> Binary {
+        match self {
+            Checked::Add => Binary::WrappingAdd,
+            Checked::Subtract => Binary::WrappingSubtract,
+            Checked::Multiply => Binary::WrappingMultiply,
+            Checked::Divide => Binary::NaturalDivide,
+            Checked::Remainder => Binary::NaturalRemainder,
+        }
+    }
+}
+
+impl Binary {
+    /// The inverse of [`Checked::unchecked`].
+    pub fn checked(self) -> Option<Checked> {
+        use Checked::*;
+        [Add, Subtract, Multiply, Divide, Remainder].into_iter().find(|op| op.unchecked() == self)
+    }
 }
 
 impl Function {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use vec3_runtime::Kind;
+use vec3_runtime::layout::MAX_WORDS;
 
 use crate::id;
 use crate::table::Table;
@@ -139,6 +140,22 @@ impl Types {
     /// Changes a type wherever it occurs. It stays distinct from any other that it now equals.
     pub fn redefine(&mut self, id: TypeId, ty: Type) {
         self.known.remove(&std::mem::replace(&mut self.types[id], ty));
+    }
+
+    /// Whether it is a machine value, or a small tuple of them. Such a value keeps nothing alive.
+    pub fn is_plain(&self, ty: TypeId) -> bool {
+        // Tuples share their parts, so a full walk could be exponential in the size of the table.
+        fn within(types: &Types, ty: TypeId, steps: &mut usize) -> bool {
+            *steps += 1;
+            match &types[ty] {
+                Type::Bool | Type::Char | Type::Int | Type::Float | Type::Site => true,
+                Type::Tuple(items) => {
+                    items.iter().all(|&item| *steps < MAX_WORDS && within(types, item, steps))
+                }
+                _ => false,
+            }
+        }
+        within(self, ty, &mut 0)
     }
 
     /// The type of a list's or a sink's items.

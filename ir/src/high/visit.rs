@@ -1,6 +1,8 @@
 //! Ways to reach the operands and nested bodies of the IR without naming each operation.
 
-use super::{Block, Body, Call, Callee, Exit, FuncId, Op, Operand, Program, Statement, VarId};
+use rustc_hash::FxHashSet;
+
+use super::{Block, Body, Call, Callee, Exit, FuncId, Label, Op, Operand, Program, Statement, VarId};
 use crate::table::Id;
 
 /// One definition for the shared and the mutable walk, so that the two cannot drift apart.
@@ -31,6 +33,8 @@ macro_rules! walks {
                     | Op::SetGlobal(_, a)
                     | Op::Delay(a)
                     | Op::Spawn(a)
+                    | Op::Fork { closure: a, .. }
+                    | Op::Reserve(a)
                     | Op::Length(a)
                     | Op::Tabulate { count: a, .. } => visit(a),
                     Op::Binary(_, a, b)
@@ -174,6 +178,38 @@ impl Body {
         }
     }
 
+    /// Visits the operations at any depth, but for those on the way to a failure.
+    pub fn each_usual_op(&self, visit: &mut impl FnMut(&Op)) {
+        if matches!(self.exit, Exit::Unreachable) {
+            return;
+        }
+        for Statement { op, .. } in &self.statements {
+            visit(op);
+            op.block().inspect(|block| block.body.each_usual_op(visit));
+        }
+        if let Exit::If { then, otherwise, .. } = &self.exit {
+            then.each_usual_op(visit);
+            otherwise.each_usual_op(visit);
+        }
+    }
+
+    /// The variables that it defines at any depth.
+    pub fn variables(&self) -> FxHashSet<VarId> {
+        let mut variables = FxHashSet::default();
+        self.each_statement(|statement| {
+            variables.insert(statement.result);
+            statement.op.binders(|&binder| _ = variables.insert(binder));
+        });
+        variables
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.statements.iter().any(|Statement { op, .. }| match op {
+            Op::Scope(block) | Op::Build { block, .. } => block.body.has_loop(),
+            _ => op.block().is_some(),
+        }) || matches!(&self.exit, Exit::If { then, otherwise, .. } if then.has_loop() || otherwise.has_loop())
+    }
+
     /// The number of statements and exits at any depth.
     pub fn size(&self) -> usize {
         let mut size = 0;
@@ -193,6 +229,37 @@ impl Body {
                 visit(function);
             }
         });
+    }
+}
+
+impl Statement {
+    /// Visits the operation and those in its block.
+    pub fn each_op(&self, mut visit: impl FnMut(&Op)) {
+        visit(&self.op);
+        self.op.block().inspect(|block| block.body.each_statement(|statement| visit(&statement.op)));
+    }
+
+    /// Visits the operands of the operation and those in its block.
+    pub fn each_operand(&self, mut visit: impl FnMut(&Operand)) {
+        self.op.operands(&mut visit);
+        self.op.block().inspect(|block| block.body.each_operand(visit));
+    }
+
+    /// Whether its block may break to this label.
+    pub fn leaves_to(&self, label: Label) -> bool {
+        let mut leaves = false;
+        let mut note = |body: &Body| leaves |= matches!(body.exit, Exit::Break(target, _) if target == label);
+        self.op.block().inspect(|block| block.body.bodies(&mut note));
+        leaves
+    }
+}
+
+impl Op {
+    /// The variables that it binds, and those that its block defines.
+    pub fn inner_variables(&self) -> FxHashSet<VarId> {
+        let mut variables = self.block().map(|block| block.body.variables()).unwrap_or_default();
+        self.binders(|&binder| _ = variables.insert(binder));
+        variables
     }
 }
 

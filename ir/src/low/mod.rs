@@ -3,7 +3,7 @@
 //! # How to read it
 //!
 //! A function is a graph of blocks in SSA form, with block parameters where paths meet. Every value
-//! is one machine word. Lists, closures and data types are gone; what is left is arithmetic, loads
+//! is one machine word, or a vector of floats. Lists, closures and data types are gone; what is left is arithmetic, loads
 //! and stores, checks, calls and reference counts.
 //!
 //! ```text
@@ -34,21 +34,22 @@ mod visit;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 pub use vec3_runtime::{Routine, Service};
 pub use verify::verify;
 pub use visit::Use;
 
 use crate::table::Table;
-use crate::{high, id};
+use crate::{Settings, high, id};
 
 id!(FuncId, "f");
 id!(BlockId, "b");
 id!(ValueId, "v");
 
 /// Lowers what `main` reaches, and puts in the reference counts.
-pub fn lower(program: &high::Program, optimise: bool) -> Program {
-    let mut lowered = lower::program(program);
-    passes::run(&mut lowered, optimise, program.is_entry);
+pub fn lower(program: &high::Program, settings: Settings) -> Program {
+    let mut lowered = lower::program(program, settings);
+    passes::run(&mut lowered, settings, program.is_entry);
     lowered
 }
 
@@ -97,6 +98,14 @@ pub struct Function {
     pub values: Table<ValueId, Value>,
     /// The first is the entry. Its parameters are the function's, and nothing jumps to it.
     pub blocks: Table<BlockId, Block>,
+    /// For some of the references that are loaded from records, what kind of record that is.
+    pub records: FxHashMap<ValueId, Record>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Record {
+    pub references: u32,
+    pub size: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,6 +115,8 @@ pub enum Type {
     Float,
     /// The address of an object's header. Never null.
     Ref,
+    /// So many floats. Arithmetic on floats works on each. No call takes or gives one.
+    Floats(u8),
 }
 
 #[derive(Clone, Debug)]
@@ -142,6 +153,8 @@ pub enum Operand {
     Data(u32),
     /// The address of the globals.
     Globals,
+    /// The address of this thread's context. An interpreter's code never has it.
+    Context,
     /// The address of a function.
     Function(FuncId),
 }
@@ -162,8 +175,19 @@ impl Default for Operand {
 pub enum Op {
     Unary(Unary, Operand),
     Binary(Binary, Operand, Operand),
-    /// The second operand if the first is 1, else the third. Not for references.
+    /// The second operand if the first is 1, else the third. It counts no reference.
     Select(Operand, Operand, Operand),
+    /// The vector of these floats.
+    Pack(Vec<Operand>),
+    Lane(Operand, u8),
+    /// In each lane, `then` if the comparison of `left` with `right` holds there.
+    Blend {
+        comparison: high::Comparison,
+        left: Operand,
+        right: Operand,
+        then: Operand,
+        otherwise: Operand,
+    },
     /// Wrapping arithmetic that fails by [`Checked::service`] if it overflows while `when` is 1.
     Checked {
         op: Checked,
@@ -216,6 +240,8 @@ pub enum Cell {
     U32,
     U16,
     U8,
+    /// At any multiple of 8.
+    Floats(u8),
 }
 
 impl Cell {
@@ -225,6 +251,7 @@ impl Cell {
             Cell::U32 => 4,
             Cell::U16 => 2,
             Cell::U8 => 1,
+            Cell::Floats(lanes) => 8 * u32::from(lanes),
         }
     }
 
@@ -232,6 +259,7 @@ impl Cell {
         match self {
             Cell::Ref => Type::Ref,
             Cell::F64 => Type::Float,
+            Cell::Floats(lanes) => Type::Floats(lanes),
             Cell::I64 | Cell::U32 | Cell::U16 | Cell::U8 => Type::Int,
         }
     }
@@ -299,6 +327,9 @@ pub enum Binary {
     DivideUnsigned,
     /// By a divisor that is known not to be 0. The least int modulo -1 is 0.
     Remainder,
+    /// Of an int that is known not to be negative by one that is known to be positive, as is the next.
+    NaturalDivide,
+    NaturalRemainder,
     FloatAdd,
     FloatSubtract,
     FloatMultiply,
@@ -337,7 +368,11 @@ impl Function {
             Operand::Value(value) => self.values[value].ty,
             Operand::Float(_) => Type::Float,
             Operand::Object(_) => Type::Ref,
-            Operand::Int(_) | Operand::Data(_) | Operand::Globals | Operand::Function(_) => Type::Int,
+            Operand::Int(_)
+            | Operand::Data(_)
+            | Operand::Globals
+            | Operand::Context
+            | Operand::Function(_) => Type::Int,
         }
     }
 

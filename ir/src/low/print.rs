@@ -52,6 +52,11 @@ impl Display for Op {
             Op::Binary(Binary::Compare(comparison), a, b) => write!(f, "{} {a}, {b}", snake_case(comparison)),
             Op::Binary(op, a, b) => write!(f, "{} {a}, {b}", snake_case(op)),
             Op::Select(condition, a, b) => write!(f, "select {condition}, {a}, {b}"),
+            Op::Pack(floats) => write!(f, "pack {}", list(floats)),
+            Op::Lane(vector, lane) => write!(f, "lane {vector}, {lane}"),
+            Op::Blend { comparison, left, right, then, otherwise } => {
+                write!(f, "blend_{} {}", snake_case(comparison), list([left, right, then, otherwise]))
+            }
             Op::Checked { op, left, right, site, when } => {
                 write!(f, "checked_{} {left}, {right} at {site}", snake_case(op))?;
                 if *when == Operand::TRUE { Ok(()) } else { write!(f, " when {when}") }
@@ -115,6 +120,7 @@ impl Display for Operand {
             Operand::Object(offset) => write!(f, "object+{offset}"),
             Operand::Data(offset) => write!(f, "data+{offset}"),
             Operand::Globals => write!(f, "globals"),
+            Operand::Context => write!(f, "context"),
             Operand::Function(function) => write!(f, "&{function:?}"),
         }
     }

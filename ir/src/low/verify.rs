@@ -81,7 +81,7 @@ impl Verifier<'_> {
                     }
                     Operand::Object(at) | Operand::Data(at) => at as usize <= self.program.data.len(),
                     Operand::Function(function) => function.index() < self.program.functions.len(),
-                    Operand::Int(_) | Operand::Float(_) | Operand::Globals => true,
+                    Operand::Int(_) | Operand::Float(_) | Operand::Globals | Operand::Context => true,
                 };
                 if !defined {
                     fault = Some(format!("{id:?} uses {operand}, which is not defined there"));
@@ -119,16 +119,28 @@ impl Verifier<'_> {
             Op::Unary(Unary::IntToFloat, a) => typed(&[a], &[Int], &[Float]),
             Op::Unary(Unary::FloatToInt, a) => typed(&[a], &[Float], &[Int]),
             Op::Unary(Unary::Address, a) => typed(&[a], &[Ref], &[Int]),
-            Op::Unary(_, a) => typed(&[a], &[Float], &[Float]),
+            Op::Unary(_, a) => typed(&[a], &[self.floats(a)], &[self.floats(a)]),
+            Op::Pack(ref floats) => {
+                typed(floats, &vec![Float; floats.len()], &[Type::Floats(floats.len() as u8)])
+            }
+            Op::Lane(a, lane) => {
+                let exists = matches!(self.floats(a), Type::Floats(lanes) if lane < lanes);
+                require(exists, "there is no such lane").and(typed(&[], &[], &[Float]))
+            }
+            Op::Blend { left, right, then, otherwise, .. } => {
+                require(self.floats(left) != Float, "only vectors are blended")?;
+                typed(&[left, right, then, otherwise], &[self.floats(left); 4], &[self.floats(left)])
+            }
             Op::Binary(Binary::Compare(_), a, b) => typed(&[a, b], &[self.number(a); 2], &[Int]),
             Op::Binary(
                 Binary::FloatAdd | Binary::FloatSubtract | Binary::FloatMultiply | Binary::FloatDivide,
                 a,
                 b,
-            ) => typed(&[a, b], &[Float; 2], &[Float]),
+            ) => typed(&[a, b], &[self.floats(a); 2], &[self.floats(a)]),
             Op::Binary(_, a, b) => typed(&[a, b], &[Int; 2], &[Int]),
             Op::Select(c, a, b) => {
-                typed(&[c, a, b], &[Int, self.number(a), self.number(a)], &[self.number(a)])
+                let ty = self.function.type_of(a);
+                typed(&[c, a, b], &[Int, ty, ty], &[ty])
             }
             Op::Checked { left, right, site, when, .. } => {
                 typed(&[left, right, site, when], &[Int; 4], &[Int])
@@ -156,6 +168,11 @@ impl Verifier<'_> {
     /// The type that an operand must have where only ints and floats will do.
     fn number(&self, operand: Operand) -> Type {
         if self.function.type_of(operand) == Type::Float { Type::Float } else { Type::Int }
+    }
+
+    /// The same where a float or a vector of them will do.
+    fn floats(&self, operand: Operand) -> Type {
+        Some(self.function.type_of(operand)).filter(|ty| matches!(ty, Type::Floats(_))).unwrap_or(Type::Float)
     }
 
     fn place(&self, place: Place) -> Result<(), String> {

@@ -41,7 +41,11 @@ macro_rules! walks {
                 let borrow = |a| visit(a, Use::Borrow);
                 match self {
                     Op::CheckStack => {}
-                    Op::Unary(_, a) | Op::Retain(a) => [a].into_iter().for_each(borrow),
+                    Op::Pack(floats) => floats.$iter().for_each(borrow),
+                    Op::Blend { left, right, then, otherwise, .. } => {
+                        [left, right, then, otherwise].into_iter().for_each(borrow)
+                    }
+                    Op::Unary(_, a) | Op::Lane(a, _) | Op::Retain(a) => [a].into_iter().for_each(borrow),
                     Op::Binary(_, a, b)
                     | Op::Load(Place { owner: a, address: b, .. })
                     | Op::Take(Place { owner: a, address: b, .. }) => [a, b].into_iter().for_each(borrow),
@@ -134,6 +138,12 @@ impl Function {
                 reach >= Some(id.index())
             })
             .collect()
+    }
+
+    /// Whether each block may run often, so that its speed matters more than its size.
+    pub fn frequent_blocks(&self) -> Table<BlockId, bool> {
+        let looping = self.looping_blocks();
+        self.blocks.iter().map(|(id, block)| !block.cold && (looping[id] || !self.runs_once)).collect()
     }
 
     pub fn per_block<T: Clone>(&self, entry: T) -> Table<BlockId, T> {

@@ -1,5 +1,6 @@
 //! Small edits that several passes make: new variables, jumps, and copies of code.
 
+use std::collections::BTreeSet;
 use std::mem;
 
 use rustc_hash::FxHashMap;
@@ -44,6 +45,13 @@ pub fn alias(function: &mut Function, value: Operand) -> Op {
     Op::Scope(Block { label, body: jump(Exit::Break(label, value)) })
 }
 
+/// The variables that the code reads and does not define.
+pub fn free_variables(body: &Body) -> BTreeSet<VarId> {
+    let (own, mut free) = (body.variables(), BTreeSet::new());
+    body.each_operand(|operand| free.extend(operand.variable().filter(|variable| !own.contains(variable))));
+    free
+}
+
 /// Copies code into a function, with new variables and labels for those that the code defines.
 #[derive(Default)]
 pub struct Renaming {
@@ -77,6 +85,19 @@ impl Renaming {
             }
         });
         copy
+    }
+
+    /// Copies a block that nothing leaves but by its own label.
+    pub fn copy_block(mut self, block: &Block, function: &mut Function) -> Block {
+        let label = function.labels.push(());
+        self.labels.insert(block.label, label);
+        Block { label, body: self.copy(&block.body, None, function) }
+    }
+
+    /// Copies an operation whose block nothing leaves but by its own label.
+    pub fn copy_op(self, op: &Op, function: &mut Function) -> Op {
+        let statements = vec![Statement { result: new_variable(function, TypeId::UNIT), op: op.clone() }];
+        self.copy(&Body { statements, exit: Exit::Unreachable }, None, function).statements.remove(0).op
     }
 
     fn read(&self, operand: &mut Operand) {

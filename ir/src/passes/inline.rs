@@ -15,7 +15,7 @@ use crate::analysis::{CallGraph, Effects};
 use crate::high::{Block, Body, Call, Callee, Exit, FuncId, Function, Op, Program, Type, Types, VarId};
 use crate::table::Table;
 
-// Sizes are those of `Body::size`.
+// Sizes are those of `weight`.
 const TINY: usize = 6;
 const SMALL: usize = 60;
 /// Bounds how often a long chain of functions, each called once, is copied.
@@ -37,7 +37,7 @@ pub fn run(program: &mut Program) -> bool {
     let mut changed = false;
     for id in graph.bottom_up() {
         let mut caller = edit::detach(program, id);
-        let mut size = caller.body.size();
+        let mut size = weight(&caller.body);
         let full = if graph.nodes[id].is_recursive { FULL_RECURSIVE } else { FULL };
         let full_in_loops = full.max(size) + RESERVE_FOR_LOOPS;
         let inlined = expand(&mut caller, &mut |callee, in_loop| {
@@ -66,9 +66,16 @@ pub fn run(program: &mut Program) -> bool {
         }
         // Inlining a partner, or seeing through a closure, may have made a tail call one of itself.
         changed |= inlined | tail_calls::function(&mut program.functions[id], id);
-        sizes[id] = program.functions[id].body.size();
+        sizes[id] = weight(&program.functions[id].body);
     }
     changed
+}
+
+/// Making and parting tuples costs no code, so it counts for little.
+fn weight(body: &Body) -> usize {
+    let mut free = 0;
+    body.each_statement(|statement| free += usize::from(matches!(statement.op, Op::Tuple(_) | Op::Item(..))));
+    body.size() - free * 3 / 4
 }
 
 fn passes_lists_or_closures(function: &Function, types: &Types) -> bool {

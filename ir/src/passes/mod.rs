@@ -11,6 +11,7 @@
 //! A pass tidies the functions that it changes, so later rounds cost little where nothing happens.
 //! Functions that `main` no longer reaches stay in the table and may be ill formed.
 
+mod accumulate;
 mod branches;
 mod calculus;
 mod dead_code;
@@ -19,6 +20,8 @@ mod edit;
 mod fuse;
 mod globals;
 mod inline;
+mod parallelise;
+mod promote;
 mod ranges;
 mod simplify;
 mod specialise;
@@ -26,7 +29,11 @@ mod tail_calls;
 #[cfg(test)]
 mod tests;
 mod unroll_recursion;
+mod vacate;
+mod version;
+mod writer;
 
+use crate::Settings;
 use crate::analysis::{CallGraph, Effects};
 use crate::high::{self, FuncId, Program};
 
@@ -35,7 +42,7 @@ const ROUNDS: usize = 6;
 
 /// Improves the program. Without `optimise` it does only what the language promises. With `verify` it
 /// panics if a pass breaks a rule of the IR.
-pub fn optimise(program: &mut Program, optimise: bool, verify: bool) {
+pub fn optimise(program: &mut Program, Settings { optimise, threads, .. }: Settings, verify: bool) {
     let mut run = |name: &str, pass: fn(&mut Program) -> bool| {
         let changed = pass(program);
         if verify && let Err(problem) = high::verify(program) {
@@ -44,6 +51,9 @@ pub fn optimise(program: &mut Program, optimise: bool, verify: bool) {
         changed
     };
     run("the front end", |_| false);
+    if optimise {
+        run("accumulate", accumulate::run);
+    }
     run("tail_calls", tail_calls::run);
     if !optimise {
         run("ranges", ranges::run);
@@ -62,9 +72,15 @@ pub fn optimise(program: &mut Program, optimise: bool, verify: bool) {
         }
     }
     run("fuse", fuse::run);
+    run("promote", promote::run);
+    run("vacate", vacate::run);
     run("unroll_recursion", unroll_recursion::run);
-    run("branches", branches::run);
     run("calculus", calculus::finish);
+    if threads {
+        run("parallelise", parallelise::run);
+    }
+    run("version", version::run);
+    run("branches", branches::run);
 }
 
 fn tidy_all(program: &mut Program) -> bool {

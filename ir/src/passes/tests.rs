@@ -172,7 +172,7 @@ fn program(main: impl FnOnce(&mut Writer, Operand) -> Operand) -> Program {
 /// Checks how often each word occurs in the IR.
 #[track_caller]
 fn expect(mut program: Program, optimised: bool, counts: &[(&str, usize)]) {
-    optimise(&mut program, optimised, true);
+    optimise(&mut program, crate::Settings::portable(optimised), true);
     let text = program.to_string();
     for &(word, count) in counts {
         let found = text.split_whitespace().filter(|&each| each == word).count();

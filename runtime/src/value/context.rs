@@ -18,11 +18,11 @@ pub struct Context {
     pub results: [Cell<u64>; MAX_WORDS],
     /// For each size in words, a chain of free cells, each starting with the address of the next.
     pub free: [Cell<*mut u8>; MAX_CLASS + 1],
+    /// Objects allocated less objects freed.
+    pub live: Cell<isize>,
     /// The part of the newest chunk that no cell has been cut from.
     pub fresh: Cell<*mut u8>,
     pub fresh_size: Cell<usize>,
-    /// Objects allocated less objects freed.
-    pub live: Cell<isize>,
     /// The newest of the suspensions that this thread is computing. Each links to the one before.
     pub computing: Cell<Object>,
     /// The way back to the entry point, while a program runs.
@@ -33,6 +33,8 @@ pub struct Context {
 
 const _: () = assert!(offset_of!(Context, stack_limit) == layout::STACK_LIMIT as usize);
 const _: () = assert!(offset_of!(Context, results) == layout::RESULTS as usize);
+const _: () = assert!(offset_of!(Context, free) == layout::FREE_CELLS as usize);
+const _: () = assert!(offset_of!(Context, live) == layout::LIVE as usize);
 
 thread_local! {
     pub static CONTEXT: Context = const {

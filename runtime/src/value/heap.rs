@@ -9,6 +9,8 @@ use crate::failure::{Outcome, Stop};
 use crate::layout::{Form, Layout, MANY_REFERENCES, MAX_CLASS};
 
 const CHUNK_SIZE: usize = 1 << 16;
+/// So many bytes go on a free list at once, where compiled code takes them without a call.
+const BATCH_SIZE: usize = 1 << 11;
 /// How deep `free` recurses before it puts objects aside for later.
 const MAX_DEPTH: u32 = 64;
 
@@ -67,12 +69,21 @@ fn allocate_fresh(context: &Context, class: usize, size: usize) -> Outcome<*mut 
         context.free[class].set(unsafe { cell.cast::<*mut u8>().read() });
         return Ok(cell);
     }
-    if context.fresh_size.get() < class * 8 {
+    let (size, count) = (class * 8, BATCH_SIZE / (class * 8));
+    if context.fresh_size.get() < size * count {
         context.fresh.set(malloc(CHUNK_SIZE)?);
         context.fresh_size.set(CHUNK_SIZE);
     }
-    context.fresh_size.set(context.fresh_size.get() - class * 8);
-    Ok(context.fresh.replace(context.fresh.get().wrapping_add(class * 8)))
+    context.fresh_size.set(context.fresh_size.get() - size * count);
+    let first = context.fresh.replace(context.fresh.get().wrapping_add(size * count));
+    for index in (1..count).rev() {
+        // SAFETY: the cell lies in the part of the chunk that has just been cut off.
+        unsafe {
+            let cell = first.add(index * size);
+            cell.cast::<*mut u8>().write(context.free[class].replace(cell));
+        }
+    }
+    Ok(first)
 }
 
 /// # Safety

@@ -275,8 +275,25 @@ impl List {
         Ok(self)
     }
 
+    #[inline]
+    pub fn concat(mut self, right: List) -> Outcome<List> {
+        let size = right.length * self.stride();
+        if self.layout.references() > 0 || size == 0 || self.room(End::Back) < size {
+            return self.joined(right);
+        }
+        // SAFETY: the room belongs to no view, so it does not overlap `right`.
+        unsafe {
+            ptr::copy_nonoverlapping(right.first, self.end(), size);
+            self.length += right.length;
+            (*self.buffer).high = self.end();
+        }
+        right.release();
+        Ok(self)
+    }
+
     /// Adds the shorter list to the longer one.
-    pub fn concat(self, right: List) -> Outcome<List> {
+    #[inline(never)]
+    fn joined(self, right: List) -> Outcome<List> {
         let (long, short, end) =
             if self.length >= right.length { (self, right, End::Back) } else { (right, self, End::Front) };
         if short.length == 0 {

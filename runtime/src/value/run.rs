@@ -50,6 +50,12 @@ struct State {
     knots: Vec<Reference>,
 }
 
+impl State {
+    fn has_tasks(&self) -> bool {
+        self.busy > 0 || !self.queue.is_empty()
+    }
+}
+
 /// Owns a count.
 struct Reference(Object);
 
@@ -189,7 +195,7 @@ impl Run {
     /// Makes every thread leave at its next check. The first reason stands.
     fn stop(&self, reason: Stop) {
         let mut state = lock(&self.state);
-        if self.owns_process && (state.busy > 0 || !state.queue.is_empty()) {
+        if self.owns_process && state.has_tasks() {
             entry::end_process(reason);
         }
         state.stop.get_or_insert(reason);
@@ -206,8 +212,19 @@ impl Run {
     pub fn wait_for_tasks(&self) {
         // A task may be waiting for a knot that was never tied.
         suspension::fail_unfinished(Stop::needs_itself);
-        let is_active = |state: &mut State| state.busy > 0 || !state.queue.is_empty();
-        drop(self.became_idle.wait_while(lock(&self.state), is_active));
+        drop(self.became_idle.wait_while(lock(&self.state), |state| state.has_tasks()));
+    }
+
+    pub fn has_tasks(&self) -> bool {
+        lock(&self.state).has_tasks()
+    }
+
+    /// Sleeps until there are no tasks, or one has failed.
+    pub fn leave_tasks_to_pool(&self) {
+        drop(
+            self.became_idle
+                .wait_while(lock(&self.state), |state| state.has_tasks() && state.failure.is_none()),
+        );
     }
 
     /// # Safety
@@ -260,6 +277,7 @@ impl Run {
                 && state.failure.as_ref().is_none_or(|&(earliest, _)| ticket < earliest)
             {
                 state.failure = Some((ticket, error));
+                self.became_idle.notify_all();
             }
             state.live += live_objects() - live;
             state.busy -= 1;

@@ -152,6 +152,15 @@ pub unsafe fn task_begin(promise: Object) -> Object {
 pub unsafe fn task_spawn(promise: Object, code: i64) {
     // SAFETY: compiled code is the caller, and lends a new suspension.
     unsafe {
+        Suspension::at(promise).seed_random_stream();
+        task_fork(promise, code);
+    }
+}
+
+/// Draws no random number, since whether a loop forks depends on the clock.
+pub unsafe fn task_fork(promise: Object, code: i64) {
+    // SAFETY: compiled code is the caller, and lends a new suspension.
+    unsafe {
         let spawned = Run::current().spawn(promise, code);
         or_leave(spawned, 0)
     }

@@ -92,9 +92,13 @@ impl Suspension {
         }
     }
 
-    /// Gives a new promise its place in the queue and its random stream.
+    /// Gives a new promise its place in the queue.
     pub fn prepare_task(self, ticket: usize) {
         self.state().store(ticket << TAG_BITS | PENDING, Relaxed);
+    }
+
+    /// Gives a new promise its random stream.
+    pub fn seed_random_stream(self) {
         if let Some(stream) = self.random_stream() {
             stream.store(random::draw(), Relaxed);
         }

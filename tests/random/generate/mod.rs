@@ -13,6 +13,7 @@ mod data;
 mod dynamic;
 mod forms;
 mod functions;
+mod kernels;
 mod lists;
 mod loops;
 mod numbers;
@@ -40,6 +41,7 @@ const FORMS: &[&[Form]] = &[
     data::FORMS,
     functions::FORMS,
     dynamic::FORMS,
+    kernels::FORMS,
 ];
 
 struct Generator {

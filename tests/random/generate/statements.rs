@@ -7,7 +7,20 @@ use crate::types::Type;
 pub const TYPE_MARK: &str = "#type";
 
 /// A program starts with those of them that it uses.
-const DEFINITIONS: [(&str, &str); 3] = [
+const DEFINITIONS: [(&str, &str); 6] = [
+    ("Bare", "type Search<a> = Bare | Fork(Search<a>, int, a, Search<a>)"),
+    (
+        "grow",
+        "let rec grow = (t, (i, x)) -> match t {
+            Bare -> Fork(Bare, i * 5 % 7, x, Bare)
+            Fork(l, key, y, r) if i * 5 % 7 < key -> Fork(grow(l, (i, x)), key, y, r)
+            Fork(l, key, y, r) -> if i * 5 % 7 > key then Fork(l, key, y, grow(r, (i, x))) else if i < 4 then Fork(l, key, x, r) else t
+        }",
+    ),
+    (
+        "inOrder",
+        "let rec inOrder = (t) -> match t { Bare -> [], Fork(l, _, x, r) -> inOrder(l) ++ x :: inOrder(r) }",
+    ),
     ("traced", "let traced = (x) { print(\"traced\", x); x }"),
     ("nonzero", "let nonzero = (x) -> if x == 0 then 3 else x"),
     ("finite", "let finite = (x: float) -> if abs(x) < 1e9 then x else 2.5"),

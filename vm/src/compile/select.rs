@@ -18,6 +18,8 @@ use crate::bytecode::{Constant, Opcode};
 const MAX_HOISTED: usize = 8;
 const MAX_HOISTED_AT_TOP_LEVEL: usize = 256;
 
+const NATIVE_ONLY: &str = "only native code has vectors and the context";
+
 pub struct Selector<'a> {
     program: &'a low::Program,
     pub function: &'a low::Function,
@@ -126,6 +128,7 @@ impl<'a> Selector<'a> {
             Operand::Float(bits) => Constant::Float(bits),
             Operand::Object(offset) | Operand::Data(offset) => Constant::Data(offset),
             Operand::Globals => Constant::Globals,
+            Operand::Context => unreachable!("{NATIVE_ONLY}"),
             Operand::Function(id) => Constant::Function(id),
         })
     }
@@ -215,6 +218,7 @@ impl<'a> Selector<'a> {
                 }
                 return;
             }
+            Op::Pack(_) | Op::Lane(..) | Op::Blend { .. } => unreachable!("{NATIVE_ONLY}"),
             Op::CheckStack => self.stack_check(),
             Op::Load(place) | Op::Take(place) => Step::Plain(self.load(to(), place)),
             Op::Store(place, value) => {
@@ -267,11 +271,11 @@ impl<'a> Selector<'a> {
             (Binary::Subtract, Operand::Int(k)) => (AddK, int(k.wrapping_neg())),
             (Binary::Multiply, Operand::Int(k)) => (MultiplyK, int(k)),
             (Binary::And, Operand::Int(k)) => (AndK, int(k)),
-            (Binary::Divide, Operand::Int(k @ 1..)) if k.count_ones() == 1 => {
+            (Binary::Divide | Binary::NaturalDivide, Operand::Int(k @ 1..)) if k.count_ones() == 1 => {
                 (DivideByPowerOfTwo, Field::Small(k.ilog2() as i32))
             }
-            (Binary::Divide, Operand::Int(k @ 1..)) => (DivideK, int(k)),
-            (Binary::Remainder, Operand::Int(k @ 1..)) => (RemainderK, int(k)),
+            (Binary::Divide | Binary::NaturalDivide, Operand::Int(k @ 1..)) => (DivideK, int(k)),
+            (Binary::Remainder | Binary::NaturalRemainder, Operand::Int(k @ 1..)) => (RemainderK, int(k)),
             (Binary::FloatAdd, Operand::Float(k)) => (FloatAddK, Field::Constant(Constant::Float(k))),
             (Binary::FloatMultiply, Operand::Float(k)) => {
                 (FloatMultiplyK, Field::Constant(Constant::Float(k)))
@@ -279,9 +283,9 @@ impl<'a> Selector<'a> {
             (Binary::Add, _) => (Add, self.read(b)),
             (Binary::Subtract, _) => (Subtract, self.read(b)),
             (Binary::Multiply, _) => (Multiply, self.read(b)),
-            (Binary::Divide, _) => (Divide, self.read(b)),
+            (Binary::Divide | Binary::NaturalDivide, _) => (Divide, self.read(b)),
             (Binary::DivideUnsigned, _) => (DivideUnsigned, self.read(b)),
-            (Binary::Remainder, _) => (Remainder, self.read(b)),
+            (Binary::Remainder | Binary::NaturalRemainder, _) => (Remainder, self.read(b)),
             (Binary::And, _) => (And, self.read(b)),
             (Binary::Or, _) => (Or, self.read(b)),
             (Binary::FloatAdd, _) => (FloatAdd, self.read(b)),
@@ -364,6 +368,7 @@ impl<'a> Selector<'a> {
             Cell::U32 => (half, Some(half_element)),
             Cell::U16 => (quarter, None),
             Cell::U8 => (byte, Some(byte_element)),
+            Cell::Floats(_) => unreachable!("{NATIVE_ONLY}"),
         };
         let Place { mut address, mut offset, .. } = place;
         if let Some((base, distance)) = self.by_small(Binary::Add, address)

@@ -45,9 +45,11 @@ impl Verifier<'_> {
                     signature(&[compared; 2], BOOL)
                 }
                 Binary::And | Binary::Or => signature(&[BOOL; 2], BOOL),
-                Binary::WrappingAdd | Binary::WrappingSubtract | Binary::WrappingMultiply => {
-                    signature(&[INT; 2], INT)
-                }
+                Binary::WrappingAdd
+                | Binary::WrappingSubtract
+                | Binary::WrappingMultiply
+                | Binary::NaturalDivide
+                | Binary::NaturalRemainder => signature(&[INT; 2], INT),
                 Binary::FloatAdd | Binary::FloatSubtract | Binary::FloatMultiply | Binary::FloatDivide => {
                     signature(&[FLOAT; 2], FLOAT)
                 }
@@ -104,13 +106,16 @@ impl Verifier<'_> {
             Op::Force { lazy, .. } => signature(&[type_of(lazy), SITE], self.forced(type_of(lazy))?),
             Op::Knot => self.forced(ty).map(drop),
             Op::Tie { knot, .. } => signature(&[type_of(knot), self.forced(type_of(knot))?], TypeId::UNIT),
-            Op::Spawn(closure) => self.same(self.computed(type_of(closure))?, self.awaited(ty)?),
+            Op::Spawn(closure) | Op::Fork { closure, .. } => {
+                self.same(self.computed(type_of(closure))?, self.awaited(ty)?)
+            }
             Op::Await { promise, .. } => {
                 signature(&[type_of(promise), SITE], self.awaited(type_of(promise))?)
             }
             Op::Text(_) => self.same(ty, TypeId::TEXT),
             Op::List(items) => signature(&vec![self.element(ty)?; items.len()], ty),
             Op::Range { .. } => self.same(self.element(ty)?, INT).and_then(|()| signature(&[INT; 3], ty)),
+            Op::Reserve(_) => self.element(ty).and_then(|_| signature(&[INT], ty)),
             Op::Length(list) => self.element(type_of(list)).and_then(|_| self.same(ty, INT)),
             Op::Element { list, .. } => signature(&[type_of(list), INT], self.element(type_of(list))?),
             Op::Slice { .. } => self.element(ty).and_then(|_| signature(&[ty, INT, INT], ty)),

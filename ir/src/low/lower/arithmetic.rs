@@ -6,38 +6,50 @@ use crate::high::{self, Comparison, Primitive};
 use crate::low::Operand::Int;
 use crate::low::{Binary, Checked, Op, Operand, Routine, Service, Type, Unary};
 
+/// `None` if it only gives a word another type, or is a comparison.
+pub(super) fn unary_of(op: high::Unary) -> Option<Unary> {
+    Some(match op {
+        high::Unary::Not | high::Unary::BoolToInt | high::Unary::CharToInt => return None,
+        high::Unary::FloatNegate => Unary::FloatNegate,
+        high::Unary::FloatAbs => Unary::FloatAbs,
+        high::Unary::FloatSqrt => Unary::FloatSqrt,
+        high::Unary::FloatFloor => Unary::FloatFloor,
+        high::Unary::FloatCeil => Unary::FloatCeil,
+        high::Unary::FloatTrunc => Unary::FloatTrunc,
+        high::Unary::IntToFloat => Unary::IntToFloat,
+    })
+}
+
+pub(super) fn binary_of(op: high::Binary) -> Binary {
+    match op {
+        high::Binary::Compare(comparison) => Binary::Compare(comparison),
+        high::Binary::And => Binary::And,
+        high::Binary::Or => Binary::Or,
+        high::Binary::WrappingAdd => Binary::Add,
+        high::Binary::WrappingSubtract => Binary::Subtract,
+        high::Binary::WrappingMultiply => Binary::Multiply,
+        high::Binary::NaturalDivide => Binary::NaturalDivide,
+        high::Binary::NaturalRemainder => Binary::NaturalRemainder,
+        high::Binary::FloatAdd => Binary::FloatAdd,
+        high::Binary::FloatSubtract => Binary::FloatSubtract,
+        high::Binary::FloatMultiply => Binary::FloatMultiply,
+        high::Binary::FloatDivide => Binary::FloatDivide,
+    }
+}
+
 impl Lowering<'_, '_> {
     pub(super) fn unary(&mut self, op: high::Unary, a: high::Operand) -> Operand {
         let a = self.word(a);
-        let op = match op {
-            high::Unary::Not => return self.emit.not(a),
-            high::Unary::BoolToInt | high::Unary::CharToInt => return a,
-            high::Unary::FloatNegate => Unary::FloatNegate,
-            high::Unary::FloatAbs => Unary::FloatAbs,
-            high::Unary::FloatSqrt => Unary::FloatSqrt,
-            high::Unary::FloatFloor => Unary::FloatFloor,
-            high::Unary::FloatCeil => Unary::FloatCeil,
-            high::Unary::FloatTrunc => Unary::FloatTrunc,
-            high::Unary::IntToFloat => Unary::IntToFloat,
-        };
-        self.emit.unary(op, a)
+        match unary_of(op) {
+            Some(op) => self.emit.unary(op, a),
+            None if op == high::Unary::Not => self.emit.not(a),
+            None => a,
+        }
     }
 
     pub(super) fn binary(&mut self, op: high::Binary, a: high::Operand, b: high::Operand) -> Operand {
-        let op = match op {
-            high::Binary::Compare(comparison) => Binary::Compare(comparison),
-            high::Binary::And => Binary::And,
-            high::Binary::Or => Binary::Or,
-            high::Binary::WrappingAdd => Binary::Add,
-            high::Binary::WrappingSubtract => Binary::Subtract,
-            high::Binary::WrappingMultiply => Binary::Multiply,
-            high::Binary::FloatAdd => Binary::FloatAdd,
-            high::Binary::FloatSubtract => Binary::FloatSubtract,
-            high::Binary::FloatMultiply => Binary::FloatMultiply,
-            high::Binary::FloatDivide => Binary::FloatDivide,
-        };
         let (a, b) = (self.word(a), self.word(b));
-        self.emit.binary(op, a, b)
+        self.emit.binary(binary_of(op), a, b)
     }
 
     pub(super) fn checked(

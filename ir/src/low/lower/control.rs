@@ -79,8 +79,10 @@ impl Lowering<'_, '_> {
     }
 
     /// A loop, tested at the bottom, in which `round` takes an index and a state to the next state.
-    pub(super) fn count_up(
+    pub(super) fn count_by(
         &mut self,
+        start: Operand,
+        step: i64,
         count: Operand,
         initial: Words,
         round: impl FnOnce(&mut Self, Operand, Words) -> Option<Words>,
@@ -88,9 +90,9 @@ impl Lowering<'_, '_> {
         let emit = &mut self.emit;
         let types: Vec<Type> = initial.iter().map(|&word| emit.function.type_of(word)).collect();
         let (skip, header, after) = (emit.block(), emit.block(), emit.block());
-        let any = emit.compare(Comparison::Less, Operand::Int(0), count);
+        let any = emit.compare(Comparison::Less, start, count);
         emit.guard(any, skip);
-        emit.jump(header, [vec![Operand::Int(0)], initial.clone()].concat());
+        emit.jump(header, [vec![start], initial.clone()].concat());
         emit.current = skip;
         emit.jump(after, initial);
 
@@ -99,7 +101,7 @@ impl Lowering<'_, '_> {
         let state = emit.parameters(header, &types);
         if let Some(state) = round(self, index, state) {
             let emit = &mut self.emit;
-            let next = emit.add(index, Operand::Int(1));
+            let next = emit.add(index, Operand::Int(step));
             let more = emit.compare(Comparison::Less, next, count);
             let done = emit.block();
             emit.guard(more, done);

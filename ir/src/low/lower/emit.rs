@@ -17,8 +17,8 @@ pub struct Emitter {
     pub function: Function,
     /// The block that instructions go to.
     pub current: BlockId,
-    /// The dividend and divisor of each remainder by a positive constant.
-    remainders: FxHashMap<Operand, (Operand, i64)>,
+    /// The operation, dividend and divisor of each remainder by a positive constant.
+    remainders: FxHashMap<Operand, (Binary, Operand, i64)>,
 }
 
 impl Emitter {
@@ -26,6 +26,11 @@ impl Emitter {
         let mut function = Function { name, results, ..Function::default() };
         let current = function.blocks.push(Block::default());
         Emitter { function, current, remainders: FxHashMap::default() }
+    }
+
+    /// Goes on with a finished function, at its entry.
+    pub fn resume(function: Function) -> Emitter {
+        Emitter { function, current: BlockId::ENTRY, remainders: FxHashMap::default() }
     }
 
     pub fn finish(mut self) -> Function {
@@ -70,6 +75,14 @@ impl Emitter {
         words
     }
 
+    pub fn keep(&mut self, instruction: Instruction) {
+        self.function.blocks[self.current].instructions.push(instruction);
+    }
+
+    pub fn pack(&mut self, floats: Words) -> Operand {
+        self.one(Type::Floats(floats.len() as u8), Op::Pack(floats))
+    }
+
     pub fn one(&mut self, ty: Type, op: Op) -> Operand {
         self.push(&[ty], op)[0]
     }
@@ -79,7 +92,8 @@ impl Emitter {
             (Unary::FloatNegate, Operand::Float(bits)) => Operand::Float((-f64::from_bits(bits)).to_bits()),
             (Unary::IntToFloat, Operand::Int(n)) => Operand::Float((n as f64).to_bits()),
             (Unary::FloatToInt | Unary::Address, _) => self.one(Type::Int, Op::Unary(op, a)),
-            _ => self.one(Type::Float, Op::Unary(op, a)),
+            (Unary::IntToFloat, _) => self.one(Type::Float, Op::Unary(op, a)),
+            _ => self.one(self.function.type_of(a), Op::Unary(op, a)),
         }
     }
 
@@ -91,7 +105,8 @@ impl Emitter {
             (Subtract, Int(a), Int(b)) => Int(a.wrapping_sub(b)),
             (Multiply, Int(a), Int(b)) => Int(a.wrapping_mul(b)),
             (Add | Subtract | Or, x, Int(0)) | (Add | Or, Int(0), x) => x,
-            (Multiply | Divide | DivideUnsigned, x, Int(1)) | (Multiply, Int(1), x) => x,
+            (Multiply | Divide | DivideUnsigned | NaturalDivide, x, Int(1)) | (Multiply, Int(1), x) => x,
+            (And, Int(a), Int(b)) => Int(a & b),
             (And, _, Int(0)) | (And, Int(0), _) => Int(0),
             (Compare(comparison), Int(a), Int(b)) => Int(i64::from(match comparison {
                 Comparison::Equal => a == b,
@@ -101,18 +116,21 @@ impl Emitter {
                 Comparison::Below => (a as u64) < b as u64,
             })),
             (Compare(test @ (Comparison::Equal | Comparison::NotEqual)), x, Int(0))
-                if let Some(&(dividend, divisor)) = self.remainders.get(&x) =>
+                if let Some(&(remainder, dividend, divisor)) = self.remainders.get(&x) =>
             {
-                let divides = self.divides(divisor, dividend);
+                let divides = self.divides(divisor, dividend, remainder == NaturalRemainder);
                 if test == Comparison::Equal { divides } else { self.not(divides) }
             }
-            (Remainder, _, Int(divisor @ 1..)) => {
+            (NaturalRemainder, x, Int(divisor)) if divisor.count_ones() == 1 => {
+                self.binary(And, x, Int(divisor - 1))
+            }
+            (Remainder | NaturalRemainder, _, Int(divisor @ 1..)) => {
                 let remainder = self.one(Type::Int, Op::Binary(op, a, b));
-                self.remainders.insert(remainder, (a, divisor));
+                self.remainders.insert(remainder, (op, a, divisor));
                 remainder
             }
             (FloatAdd | FloatSubtract | FloatMultiply | FloatDivide, ..) => {
-                self.one(Type::Float, Op::Binary(op, a, b))
+                self.one(self.function.type_of(a), Op::Binary(op, a, b))
             }
             _ => self.one(Type::Int, Op::Binary(op, a, b)),
         }
@@ -120,7 +138,7 @@ impl Emitter {
 
     /// Tests divisibility without dividing (Granlund and Montgomery, 1994). Multiplying by an odd
     /// number's inverse modulo 2^64 takes exactly its multiples to the small quotients.
-    fn divides(&mut self, divisor: i64, dividend: Operand) -> Operand {
+    fn divides(&mut self, divisor: i64, dividend: Operand, is_natural: bool) -> Operand {
         let twos = divisor.trailing_zeros();
         let low_bits = self.binary(Binary::And, dividend, Operand::Int((1 << twos) - 1));
         let by_twos = self.compare(Comparison::Equal, low_bits, Operand::Int(0));
@@ -132,8 +150,9 @@ impl Emitter {
         let inverse = (0..5).fold(odd, |x, _| x.wrapping_mul(2i64.wrapping_sub(odd.wrapping_mul(x))));
         let largest = i64::MAX / odd;
         let quotient = self.binary(Binary::Multiply, dividend, Operand::Int(inverse));
-        let shifted = self.add(quotient, Operand::Int(largest));
-        let by_odd = self.compare(Comparison::Below, shifted, Operand::Int(2 * largest + 1));
+        let negatives = if is_natural { 0 } else { largest };
+        let shifted = self.add(quotient, Operand::Int(negatives));
+        let by_odd = self.compare(Comparison::Below, shifted, Operand::Int(negatives + largest + 1));
         if twos == 0 { by_odd } else { self.binary(Binary::And, by_twos, by_odd) }
     }
 

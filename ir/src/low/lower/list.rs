@@ -13,8 +13,8 @@ use crate::low::Operand::Int;
 use crate::low::{Binary, BlockId, Cell, Op, Operand, Place, Service, Type, Unary};
 
 pub struct List {
-    buffer: Operand,
-    first: Operand,
+    pub buffer: Operand,
+    pub first: Operand,
     pub length: Operand,
     shape: Rc<Shape>,
 }
@@ -28,7 +28,7 @@ impl List {
         vec![self.buffer, self.first, self.length]
     }
 
-    fn address(&self, emit: &mut Emitter, index: Operand) -> Operand {
+    pub fn address(&self, emit: &mut Emitter, index: Operand) -> Operand {
         emit.element_address(self.first, index, self.element())
     }
 
@@ -109,15 +109,38 @@ impl Lowering<'_, '_> {
         list.words()
     }
 
+    pub(super) fn reserve(&mut self, ty: TypeId, room: high::Operand) -> Words {
+        let (shape, room) = (self.element_shape(ty), self.word(room));
+        let List { buffer, first, .. } = self.new_list(shape, room);
+        self.emit.set_field(buffer, HIGH, first);
+        vec![buffer, first, Int(0)]
+    }
+
     pub(super) fn tabulate(
         &mut self,
         ty: TypeId,
         count: high::Operand,
+        index: high::VarId,
+        block: &high::Block,
+    ) -> Words {
+        let (shape, count, element) =
+            (self.element_shape(ty), self.word(count), self.unit.program.types.element(ty));
+        let list = self.new_list(shape, count);
+        let done = (element == TypeId::FLOAT).then(|| self.tabulate_vectors(&list, index, block)).flatten();
+        self.write_elements(list, done.unwrap_or(Int(0)), |this, position| {
+            this.bind(index, vec![position]);
+            this.block(block, element, None)
+        })
+    }
+
+    /// Writes a new list's elements from the index `start` on.
+    fn write_elements(
+        &mut self,
+        list: List,
+        start: Operand,
         item: impl FnOnce(&mut Self, Operand) -> Option<Words>,
     ) -> Words {
-        let (shape, count) = (self.element_shape(ty), self.word(count));
-        let list = self.new_list(shape, count);
-        self.count_up(count, Vec::new(), |this, index, state| {
+        self.count_by(start, 1, list.length, Vec::new(), |this, index, state| {
             let item = item(this, index)?;
             if list.element().references > 0 {
                 list.write_last(&mut this.emit, index, &item);
@@ -165,7 +188,9 @@ impl Lowering<'_, '_> {
         count: high::Operand,
     ) -> Words {
         let (first, step) = (self.word(first), self.word(step));
-        self.tabulate(ty, count, |this, index| {
+        let (shape, count) = (self.element_shape(ty), self.word(count));
+        let list = self.new_list(shape, count);
+        self.write_elements(list, Int(0), |this, index| {
             let distance = this.emit.binary(Binary::Multiply, index, step);
             Some(vec![this.emit.add(first, distance)])
         })

@@ -15,6 +15,7 @@ mod shape;
 mod sharing;
 mod statement;
 mod suspension;
+mod vector;
 
 use std::rc::Rc;
 
@@ -23,12 +24,14 @@ use vec3_runtime::Primitive;
 
 use self::closure::Names;
 use self::data::Data;
-use self::emit::{Emitter, Words};
+pub(super) use self::emit::Emitter;
+use self::emit::Words;
 use self::shape::Shapes;
 use self::sharing::Sharing;
 use super::{BlockId, Call, Callee, Cell, Exit, FuncId, Function, Op, Operand, Program, Routine, Service};
 use crate::high::{self, GlobalId, Label, SiteId, TypeId, VarId};
 use crate::table::Table;
+use crate::{Machine, Settings};
 
 /// Why a low function exists.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,6 +48,8 @@ enum Source {
 /// What the functions of one program share while they are lowered.
 struct Unit<'a> {
     program: &'a high::Program,
+    /// How many floats a vector holds, if loops are to use vectors.
+    lanes: Option<u8>,
     shapes: Shapes<'a>,
     sharing: Sharing,
     data: Data,
@@ -73,9 +78,13 @@ struct Lowering<'a, 'u> {
     start: BlockId,
 }
 
-pub fn program(program: &high::Program) -> Program {
+pub fn program(program: &high::Program, settings: Settings) -> Program {
     let mut unit = Unit {
         program,
+        lanes: match settings.machine {
+            Machine::Native { lanes: lanes @ 2.. } if settings.optimise => Some(lanes),
+            _ => None,
+        },
         shapes: Shapes::new(&program.types),
         sharing: Sharing::of(program),
         data: Data::default(),
@@ -125,6 +134,16 @@ impl Unit<'_> {
 
     fn site(&mut self, site: SiteId) -> Operand {
         *self.sites.entry(site).or_insert_with(|| self.data.site(&self.program.sites[site]))
+    }
+
+    /// What a stack overflow blames for the function that is defined here, which may have been inlined.
+    fn recursion_at(&mut self, site: high::Operand) -> Operand {
+        let high::Operand::Site(site) = site else { unreachable!("a function's place is a constant") };
+        let named = |function: &&high::Function| {
+            function.site == Some(site) && function.identity == high::Identity::Named
+        };
+        let (function, site) = (self.program.functions.values().find(named), self.site(site));
+        self.data.function_name(function.map_or("", |function| &function.name), Some(site))
     }
 
     fn text(&mut self, text: &str) -> Words {

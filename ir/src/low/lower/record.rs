@@ -6,7 +6,7 @@ use super::Lowering;
 use super::emit::Words;
 use super::shape::Packing;
 use crate::high::{self, TypeId};
-use crate::low::{Cell, Operand, Service, Type};
+use crate::low::{Cell, Operand, Record, Service};
 
 impl Lowering<'_, '_> {
     pub(super) fn construct(&mut self, ty: TypeId, variant: u32, fields: &[high::Operand]) -> Words {
@@ -17,12 +17,7 @@ impl Lowering<'_, '_> {
             let variant = u16::try_from(variant).expect("a data type has at most 65,536 variants");
             return vec![self.record(&layout.record, variant, &parts)];
         }
-        let unused = |cell: &Cell| match cell.ty() {
-            Type::Int => Operand::Int(0),
-            Type::Float => Operand::Float(0),
-            Type::Ref => Operand::NIL,
-        };
-        let mut words: Words = shape.cells.iter().map(unused).collect();
+        let mut words = shape.unused_words();
         if shape.variants.len() > 1 {
             words[0] = Operand::Int(variant.into());
         }
@@ -59,7 +54,11 @@ impl Lowering<'_, '_> {
         let range = layout.starts[index as usize]..layout.starts[index as usize + 1];
         let words = self.words(value);
         if shape.boxed {
-            self.emit.load(words[0], words[0], &layout.record.fields[range])
+            let Packing { ref fields, references, size } = layout.record;
+            let parts = self.emit.load(words[0], words[0], &fields[range]);
+            let loaded = parts.iter().filter_map(|part| part.value());
+            self.emit.function.records.extend(loaded.map(|part| (part, Record { references, size })));
+            parts
         } else {
             layout.slots[range].iter().map(|&slot| words[slot]).collect()
         }

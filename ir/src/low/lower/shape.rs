@@ -79,6 +79,16 @@ impl Shape {
         Shape { element: Packing::new(&cells, 0), cells, variants, boxed }
     }
 
+    /// Words that may be passed on and dropped, but mean nothing.
+    pub fn unused_words(&self) -> Vec<low::Operand> {
+        let unused = |cell: &Cell| match cell {
+            Cell::Ref => low::Operand::NIL,
+            Cell::F64 => low::Operand::Float(0),
+            _ => low::Operand::Int(0),
+        };
+        self.cells.iter().map(unused).collect()
+    }
+
     pub fn types(&self) -> Vec<low::Type> {
         self.cells.iter().map(|cell| cell.ty()).collect()
     }

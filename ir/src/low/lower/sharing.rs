@@ -18,10 +18,11 @@ impl Sharing {
         if program.is_entry {
             return Sharing { has_threads: true, suspends: true, globals: None };
         }
-        let (mut has_threads, mut suspends, mut pending) = (false, false, Vec::new());
+        let (mut spawns, mut forks, mut suspends, mut pending) = (false, false, false, Vec::new());
         for id in program.reachable() {
             program.functions[id].body.each_statement(|statement| match statement.op {
-                Op::Spawn(_) => (has_threads, suspends) = (true, true),
+                Op::Spawn(_) => (spawns, suspends) = (true, true),
+                Op::Fork { .. } => (forks, suspends) = (true, true),
                 Op::Delay(_) | Op::Knot => suspends = true,
                 Op::Closure { function, .. } => pending.push(function),
                 _ => {}
@@ -33,7 +34,7 @@ impl Sharing {
         }
         // A task runs only closures, and what they call.
         let (mut seen, mut globals) = (FxHashSet::default(), FxHashSet::default());
-        while has_threads && let Some(id) = pending.pop() {
+        while spawns && let Some(id) = pending.pop() {
             if seen.insert(id) {
                 let body = &program.functions[id].body;
                 body.each_function(|callee| pending.push(callee));
@@ -44,7 +45,7 @@ impl Sharing {
                 });
             }
         }
-        Sharing { has_threads, suspends, globals: Some(globals) }
+        Sharing { has_threads: spawns || forks, suspends, globals: Some(globals) }
     }
 
     /// Whether a task may read this global.

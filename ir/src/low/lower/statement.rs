@@ -27,11 +27,7 @@ impl Lowering<'_, '_> {
                 return None;
             }
             Op::Absurd => return None,
-            Op::Placeholder => Vec::from_iter(self.types(ty).into_iter().map(|word| match word {
-                low::Type::Int => Operand::Int(0),
-                low::Type::Float => Operand::Float(0),
-                low::Type::Ref => Operand::NIL,
-            })),
+            Op::Placeholder => self.unit.shapes.of(ty).unused_words(),
             Op::Trace(..) => unreachable!("the last pass of the upper IR replaces each trace"),
 
             Op::Tuple(ref items) => self.construct(ty, 0, items),
@@ -64,10 +60,15 @@ impl Lowering<'_, '_> {
             Op::Force { lazy: value, site } | Op::Await { promise: value, site } => self.force(value, site),
             Op::Knot => vec![self.knot(ty)],
             Op::Tie { knot, value } => self.tie(knot, value),
-            Op::Spawn(closure) => vec![self.spawn(closure, ty)],
+            Op::Spawn(closure) => vec![self.spawn(Service::TaskSpawn, closure, ty)],
+            Op::Fork { closure, ref globals } => {
+                globals.iter().for_each(|&global| self.share_global(global));
+                vec![self.spawn(Service::TaskFork, closure, ty)]
+            }
 
             Op::Text(ref text) => self.unit.text(text),
             Op::List(ref items) => self.list_of(ty, items),
+            Op::Reserve(room) => self.reserve(ty, room),
             Op::Range { first, step, count } => self.range(ty, first, step, count),
             Op::Length(list) => vec![self.list(list).length],
             Op::Element { list, index } => self.element(list, index),
@@ -83,22 +84,17 @@ impl Lowering<'_, '_> {
                 self.repeat(parameters, initial, block, ty)?
             }
             Op::For { count, index, state, initial, ref block } => {
-                let (count, initial) = (self.word(count), self.words(initial));
-                self.count_up(count, initial, |this, position, words| {
+                let (done, initial) =
+                    self.sum_vectors(op).unwrap_or_else(|| (Operand::Int(0), self.words(initial)));
+                let count = self.word(count);
+                self.count_by(done, 1, count, initial, |this, position, words| {
                     this.bind(index, vec![position]);
                     this.bind(state, words);
                     this.block(block, ty, None)
                 })
             }
             Op::Tabulate { count, index, ref block } => {
-                if let Some(list) = self.fill(ty, count, index, block) {
-                    return Some(list);
-                }
-                let element = self.unit.program.types.element(ty);
-                self.tabulate(ty, count, |this, position| {
-                    this.bind(index, vec![position]);
-                    this.block(block, element, None)
-                })
+                self.fill(ty, count, index, block).unwrap_or_else(|| self.tabulate(ty, count, index, block))
             }
             Op::Build { sink, ref block } => {
                 let empty = self.list_of(ty, &[]);
@@ -131,15 +127,19 @@ impl Lowering<'_, '_> {
         values: &[high::Operand],
         site: high::Operand,
     ) -> Words {
+        let holds = self.word(condition);
+        let fails = self.emit.not(holds);
+        let mut arguments = [self.all_words(values), self.words(site)].concat();
         let service = match failure {
             Failure::Index => Service::FailIndex,
             Failure::Slice => Service::FailSlice,
             Failure::LengthsDiffer => Service::FailLengthsDiffer,
             Failure::WrongLength => Service::FailWrongLength,
+            Failure::Depth => {
+                arguments = vec![self.unit.recursion_at(site)];
+                Service::FailStack
+            }
         };
-        let holds = self.word(condition);
-        let fails = self.emit.not(holds);
-        let arguments = [self.all_words(values), self.words(site)].concat();
         self.emit.fail_if(fails, Routine::Service(service), arguments);
         Vec::new()
     }

@@ -113,10 +113,25 @@ impl Lowering<'_, '_> {
         self.unit.suspension(ty).allocate(&mut self.emit, code, environment)
     }
 
-    pub(super) fn spawn(&mut self, closure: high::Operand, ty: TypeId) -> Operand {
+    pub(super) fn spawn(&mut self, service: Service, closure: high::Operand, ty: TypeId) -> Operand {
         let (promise, code) = (self.delay(closure, ty), self.unit.function(Source::Task(ty)));
-        self.emit.service(Service::TaskSpawn, vec![promise, Operand::Function(code)]);
+        self.emit.service(service, vec![promise, Operand::Function(code)]);
         promise
+    }
+
+    /// The global may not have been set yet.
+    pub(super) fn share_global(&mut self, global: high::GlobalId) {
+        let (address, fields) = self.unit.global(global);
+        let emit = &mut self.emit;
+        for (_, offset) in fields.into_iter().filter(|&(cell, _)| cell == Cell::Ref) {
+            let (word, done) = (emit.load(Operand::NIL, address, &[(Cell::I64, offset)])[0], emit.block());
+            let is_set = emit.compare(Comparison::NotEqual, word, Int(0));
+            emit.guard(is_set, done);
+            let object = emit.load(Operand::NIL, address, &[(Cell::Ref, offset)]);
+            emit.share(&object);
+            emit.jump(done, Vec::new());
+            emit.current = done;
+        }
     }
 
     pub(super) fn force(&mut self, value: high::Operand, site: high::Operand) -> Words {

@@ -5,7 +5,16 @@ use crate::low::{BlockId, Exit, Function, Op, Operand, Use, ValueId};
 use crate::table::Table;
 
 fn is_removable(op: &Op) -> bool {
-    matches!(op, Op::Unary(..) | Op::Binary(..) | Op::Select(..) | Op::Load(_))
+    matches!(
+        op,
+        Op::Unary(..)
+            | Op::Binary(..)
+            | Op::Select(..)
+            | Op::Pack(_)
+            | Op::Lane(..)
+            | Op::Blend { .. }
+            | Op::Load(_)
+    )
 }
 
 pub fn run(function: &mut Function) {

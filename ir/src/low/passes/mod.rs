@@ -3,28 +3,32 @@
 mod borrow;
 mod dead;
 mod forward;
+mod free_lists;
+mod holes;
 mod liveness;
 mod merge;
 mod order;
 mod peel;
 mod refcount;
+mod reuse;
 mod select;
 mod stack;
 mod thread;
 
-use super::{Function, Program};
+use super::{Function, Program, Type};
+use crate::{Machine, Settings};
 
-pub fn run(program: &mut Program, optimise: bool, is_interruptible: bool) {
+pub fn run(program: &mut Program, Settings { optimise, machine, .. }: Settings, is_interruptible: bool) {
     for id in program.functions.ids() {
         let function = &mut program.functions[id];
         tidy(function);
         if optimise {
             thread::run(function);
             tidy(function);
-            if peel::run(id, function) {
+            if holes::run(id, function) || peel::run(id, function) {
                 tidy(function);
             }
-            if select::run(function) {
+            if select::run(function, &[Type::Int]) {
                 tidy(function);
             }
         }
@@ -35,6 +39,16 @@ pub fn run(program: &mut Program, optimise: bool, is_interruptible: bool) {
     for (function, counted) in program.functions.values_mut().zip(counted.values()) {
         refcount::run(function, counted, &borrowed);
         order::run(function);
+        if optimise && machine != Machine::Interpreter {
+            // References that turned out to need no counts can now be chosen among too.
+            if select::run(function, &[Type::Int, Type::Ref]) {
+                tidy(function);
+            }
+            reuse::run(function);
+            order::run(function);
+            free_lists::run(function);
+            order::run(function);
+        }
     }
 }
 

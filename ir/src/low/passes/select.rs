@@ -7,17 +7,18 @@ use crate::high::Comparison;
 use crate::low::{Binary, Block, BlockId, Exit, Function, Instruction, Op, Operand, Type};
 
 /// About how many cycles both ways and the selects may take together.
-const BUDGET: u32 = 8;
+const BUDGET: u32 = 12;
 
-/// Whether anything changed.
-pub fn run(function: &mut Function) -> bool {
+/// Selects only values of these types. Says whether anything changed.
+pub fn run(function: &mut Function, types: &[Type]) -> bool {
     let predecessors = function.predecessors();
     let mut changed = false;
-    for id in function.blocks.ids() {
+    // The inner branches come first.
+    for id in function.blocks.ids().rev() {
         if let Exit::Branch { condition, then, otherwise } = function.blocks[id].exit
             && predecessors[then].len() == 1
             && predecessors[otherwise].len() == 1
-            && cost(function, &function.blocks[then], &function.blocks[otherwise])
+            && cost(function, types, &function.blocks[then], &function.blocks[otherwise])
                 .is_some_and(|c| c <= BUDGET)
         {
             convert(function, id, condition, [then, otherwise]);
@@ -28,7 +29,7 @@ pub fn run(function: &mut Function) -> bool {
 }
 
 /// `None` unless the two meet at once, and are safe to run when they are not chosen.
-fn cost(function: &Function, then: &Block, otherwise: &Block) -> Option<u32> {
+fn cost(function: &Function, types: &[Type], then: &Block, otherwise: &Block) -> Option<u32> {
     let (Exit::Jump(join, these), Exit::Jump(other_join, those)) = (&then.exit, &otherwise.exit) else {
         return None;
     };
@@ -36,7 +37,7 @@ fn cost(function: &Function, then: &Block, otherwise: &Block) -> Option<u32> {
         return None;
     }
     let differing = these.iter().zip(those).filter(|(this, that)| this != that);
-    let selects = differing.map(|(&this, _)| (function.type_of(this) == Type::Int).then_some(1));
+    let selects = differing.map(|(&this, _)| types.contains(&function.type_of(this)).then_some(1));
     let instructions = then.instructions.iter().chain(&otherwise.instructions);
     selects.chain(instructions.map(|instruction| op_cost(&instruction.op))).sum()
 }
@@ -50,6 +51,10 @@ fn op_cost(op: &Op) -> Option<u32> {
         Op::Binary(Binary::Divide | Binary::Remainder, _, Operand::Int(divisor @ 1..)) => {
             Some(if divisor.count_ones() == 1 { 2 } else { 5 })
         }
+        Op::Binary(Binary::NaturalDivide | Binary::NaturalRemainder, _, Operand::Int(divisor @ 1..)) => {
+            Some(if divisor.count_ones() == 1 { 1 } else { 4 })
+        }
+        Op::Select(..) => Some(1),
         Op::Checked { when: Operand::TRUE, .. } => Some(2),
         _ => None,
     }
@@ -57,7 +62,8 @@ fn op_cost(op: &Op) -> Option<u32> {
 
 fn convert(function: &mut Function, id: BlockId, condition: Operand, ways: [BlockId; 2]) {
     let push = |function: &mut Function, op| {
-        let result = function.new_value(Type::Int);
+        let ty = if let Op::Select(_, chosen, _) = op { function.type_of(chosen) } else { Type::Int };
+        let result = function.new_value(ty);
         function.blocks[id].instructions.push(Instruction { results: vec![result], op });
         Operand::Value(result)
     };

@@ -272,6 +272,8 @@ fn binary(op: Binary, left: &Value, right: &Value) -> Option<Value> {
         Binary::WrappingAdd => return Some(int(left.int()?.wrapping_add(right.int()?))),
         Binary::WrappingSubtract => return Some(int(left.int()?.wrapping_sub(right.int()?))),
         Binary::WrappingMultiply => return Some(int(left.int()?.wrapping_mul(right.int()?))),
+        Binary::NaturalDivide => return left.int()?.checked_div(right.int()?).map(int),
+        Binary::NaturalRemainder => return left.int()?.checked_rem(right.int()?).map(int),
         Binary::And => left.truth()? & right.truth()?,
         Binary::Or => left.truth()? | right.truth()?,
         Binary::Compare(Comparison::Below) => (left.int()? as u64) < right.int()? as u64,

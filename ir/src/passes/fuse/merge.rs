@@ -98,11 +98,8 @@ impl Merger<'_> {
     fn compute(&mut self, list: VarId, read: &Op) -> Op {
         let Op::Element { index, .. } = *read else { unreachable!("only an element is computed") };
         let Producer { binder, block } = &self.moving[&list];
-        let label = self.function.labels.push(());
-        let mut renaming = Renaming::default();
-        renaming.variables.insert(*binder, index);
-        renaming.labels.insert(block.label, label);
-        Op::Scope(Block { label, body: renaming.copy(&block.body, None, self.function) })
+        let variables = FxHashMap::from_iter([(*binder, index)]);
+        Op::Scope(Renaming { variables, ..Renaming::default() }.copy_block(block, self.function))
     }
 
     fn pull(&mut self, reader: &mut Op, lists: Vec<VarId>) {

@@ -5,13 +5,14 @@
 use vec3_runtime::{Scalar, evaluate};
 
 use super::Simplifier;
-use super::bounds::Bounds;
 use super::facts::Key;
+use crate::analysis::Bounds;
 use crate::high::Operand::{Bool, Char, Float, Int};
 use crate::high::{Binary, Checked, Comparison, Op, Operand, Primitive, TypeId, Unary, VarId};
 
 const ONE: u64 = 1f64.to_bits();
 const ZERO: u64 = 0f64.to_bits();
+const NEGATIVE_ZERO: u64 = (-0f64).to_bits();
 
 fn comparison_key(comparison: Comparison, left: Operand, right: Operand) -> Key {
     Key::Binary(Binary::Compare(comparison), left, right)
@@ -65,6 +66,8 @@ impl Simplifier<'_> {
             (Binary::WrappingAdd, Int(a), Int(b)) => Int(a.wrapping_add(b)),
             (Binary::WrappingSubtract, Int(a), Int(b)) => Int(a.wrapping_sub(b)),
             (Binary::WrappingMultiply, Int(a), Int(b)) => Int(a.wrapping_mul(b)),
+            (Binary::NaturalDivide, Int(a), Int(b)) => Int(a.checked_div(b)?),
+            (Binary::NaturalRemainder, Int(a), Int(b)) => Int(a.checked_rem(b)?),
             (Binary::WrappingAdd, Int(0), other)
             | (Binary::WrappingAdd | Binary::WrappingSubtract, other, Int(0))
             | (Binary::WrappingMultiply, Int(1), other)
@@ -77,6 +80,7 @@ impl Simplifier<'_> {
             (Binary::FloatDivide, Float(a), Float(b)) => Operand::float(float(a) / float(b)),
             (Binary::FloatMultiply, Float(ONE), other)
             | (Binary::FloatMultiply, other, Float(ONE))
+            | (Binary::FloatAdd, other, Float(NEGATIVE_ZERO))
             | (Binary::FloatSubtract, other, Float(ZERO)) => other,
             (Binary::FloatDivide, _, Float(divisor)) if is_power_of_two(divisor) => {
                 let reciprocal = Operand::float(float(divisor).recip());
@@ -109,18 +113,20 @@ impl Simplifier<'_> {
     }
 
     pub(super) fn fold_checked(&mut self, op: Checked, left: Operand, right: Operand) -> Option<Operand> {
-        let wrapping = match (op, left, right) {
+        match (op, left, right) {
             (Checked::Divide, Int(a), Int(b)) => return a.checked_div(b).map(Int),
             (Checked::Divide, _, Int(1)) => return Some(left),
             (Checked::Remainder, _, Int(1 | -1)) => return Some(Int(0)),
             (Checked::Remainder, Int(a), Int(b)) => return a.checked_rem(b).map(Int),
-            (Checked::Divide | Checked::Remainder, ..) => return None,
-            (Checked::Add, ..) => Binary::WrappingAdd,
-            (Checked::Subtract, ..) => Binary::WrappingSubtract,
-            (Checked::Multiply, ..) => Binary::WrappingMultiply,
-        };
+            (Checked::Divide | Checked::Remainder, ..)
+                if self.facts.bounds(left).low < 0 || self.facts.bounds(right).low < 1 =>
+            {
+                return None;
+            }
+            _ => {}
+        }
         let fits = Bounds::of(op, self.facts.bounds(left), self.facts.bounds(right)).fits_int();
-        fits.then(|| self.emit(TypeId::INT, Op::Binary(wrapping, left, right)))
+        fits.then(|| self.emit(TypeId::INT, Op::Binary(op.unchecked(), left, right)))
     }
 
     pub(super) fn fold_primitive(&mut self, primitive: Primitive, arguments: &[Operand]) -> Option<Operand> {
@@ -158,6 +164,12 @@ impl Simplifier<'_> {
             Op::Binary(Binary::WrappingAdd, left, right) => unwrapped(Checked::Add, left, right),
             Op::Binary(Binary::WrappingSubtract, left, right) => unwrapped(Checked::Subtract, left, right),
             Op::Binary(Binary::WrappingMultiply, left, right) => unwrapped(Checked::Multiply, left, right),
+            Op::Binary(Binary::NaturalDivide, left, right) => {
+                exact(Checked::Divide, left, right).intersection(Bounds::COUNT)
+            }
+            Op::Binary(Binary::NaturalRemainder, left, right) => {
+                exact(Checked::Remainder, left, right).intersection(Bounds::COUNT)
+            }
             Op::Unary(Unary::BoolToInt, _) => Some(Bounds { low: 0, high: 1 }),
             Op::Unary(Unary::CharToInt, _) => Some(Bounds { low: 0, high: u32::from(char::MAX).into() }),
             Op::Length(_) => Some(Bounds::COUNT),

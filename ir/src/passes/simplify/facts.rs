@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 use vec3_runtime::{Effect, Kind};
 
-use super::bounds::Bounds;
+use crate::analysis::Bounds;
 use crate::high::{Binary, Checked, Function, GlobalId, Op, Operand, Primitive, TypeId, Unary, VarId};
 
 /// An operation whose value can stand for a later one just like it. Sites are left out, since the later

@@ -1,8 +1,8 @@
 //! Rebuilds a function in one walk from front to back, using what is known at each point.
 //!
 //! This file straightens control: constant branches, scopes with one way out, jumps to jumps, and code
-//! that no run reaches. `values` and `arithmetic` fold single operations, and `facts` holds what is
-//! known: copies, operations already computed, conditions and the bounds of ints. Nothing ever moves
+//! that no run reaches. `values`, `literals` and `arithmetic` fold single operations, and `facts` holds
+//! what is known: copies, operations already computed, conditions and the bounds of ints. Nothing ever moves
 //! earlier, so an unchecked operation stays behind its check. Statements that fall out of use are left to
 //! `dead_code`.
 //!
@@ -10,8 +10,9 @@
 //! with the other branch after it. That keeps the ordinary path in one row, which `fuse` needs.
 
 mod arithmetic;
-mod bounds;
 mod facts;
+mod literals;
+mod unroll;
 mod values;
 
 use std::mem;
@@ -192,6 +193,9 @@ impl Simplifier<'_> {
             Op::Tabulate { count: Operand::Int(0), .. } => self.value(result, Op::List(Vec::new())),
             Op::For { count, index, ref mut block, .. } | Op::Tabulate { count, index, ref mut block } => {
                 block.body = self.nested(mem::take(&mut block.body), |this| this.assume_index(index, count));
+                if self.is_worth_unrolling(&op) {
+                    return self.unroll(result, op);
+                }
                 self.keep(result, op);
             }
             Op::Build { ref mut block, .. } => {

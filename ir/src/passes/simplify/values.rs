@@ -3,13 +3,16 @@
 //! A read goes back to a part only where the whole kept that part alive, so no list lives longer for it.
 
 use super::Simplifier;
-use super::bounds::Bounds;
 use super::facts::Key;
+use crate::analysis::Bounds;
 use crate::high::{Binary, Call, Callee, Identity, Op, Operand, Primitive, Type, TypeId, Unary, VarId};
 
 impl Simplifier<'_> {
     /// The value of an operation that need not run as it is. May add simpler operations to the output.
     pub(super) fn fold(&mut self, op: &Op, ty: TypeId) -> Option<Operand> {
+        if let Some(value) = self.fold_on_literal(op, ty) {
+            return Some(value);
+        }
         match *op {
             Op::Unary(op, operand) => self.fold_unary(op, operand),
             Op::Binary(op, left, right) => self.fold_binary(op, left, right),
@@ -27,6 +30,7 @@ impl Simplifier<'_> {
                     _ => None,
                 }
             }
+            Op::Tuple(ref items) => self.source_of_items(items, ty),
             Op::VariantOf(value) => match *self.definition(value)? {
                 Op::Construct { variant, .. } => Some(Operand::Int(variant.into())),
                 _ => None,
@@ -55,6 +59,13 @@ impl Simplifier<'_> {
         }
     }
 
+    /// The tuple that these are the items of, in order.
+    fn source_of_items(&self, items: &[Operand], ty: TypeId) -> Option<Operand> {
+        let Op::Item(tuple, 0) = *self.definition(*items.first()?)? else { return None };
+        let is_in_place = |(&item, place)| matches!(self.definition(item), Some(&Op::Item(source, index)) if (source, index) == (tuple, place));
+        (self.function.type_of(tuple) == ty && items.iter().zip(0..).all(is_in_place)).then_some(tuple)
+    }
+
     fn add(&mut self, left: Operand, right: Operand) -> Operand {
         self.emit(TypeId::INT, Op::Binary(Binary::WrappingAdd, left, right))
     }
@@ -71,9 +82,8 @@ impl Simplifier<'_> {
     }
 
     fn fold_element(&mut self, list: Operand, index: Operand, ty: TypeId) -> Option<Operand> {
-        match (self.definition(list)?, index) {
-            (Op::List(items), Operand::Int(index)) => items.get(usize::try_from(index).ok()?).copied(),
-            (&Op::Range { first, step, .. }, _) => {
+        match *self.definition(list)? {
+            Op::Range { first, step, .. } => {
                 let offset = self.emit(TypeId::INT, Op::Binary(Binary::WrappingMultiply, step, index));
                 let element = self.add(first, offset);
                 // An element fits an int, so the sum has not wrapped and lies on the step's side.
@@ -82,7 +92,7 @@ impl Simplifier<'_> {
                 }
                 Some(element)
             }
-            (&Op::Slice { list, start, .. }, _) => {
+            Op::Slice { list, start, .. } => {
                 let index = self.add(start, index);
                 Some(self.emit(ty, Op::Element { list, index }))
             }
@@ -135,6 +145,7 @@ impl Simplifier<'_> {
                 | Op::Binary(Binary::Compare(_) | Binary::And | Binary::Or, ..)
                 | Op::Primitive(Primitive::IntRangeCount, _)
                 | Op::Tuple(_)
+                | Op::Item(..)
                 | Op::Construct { .. }
                 | Op::Closure { .. }
                 | Op::List(_)

@@ -1,0 +1,242 @@
+//! Makes the fast version of a loop, with the tests that it needs.
+//!
+//! - An int from outside the loop is tested to be small, if interval arithmetic then shows that some
+//!   operation on it and the index cannot overflow.
+//! - An index that is linear in the loop's own is tested in the first round and the last.
+//! - What is the same in each round is computed once, and a read of a list gets a test of its own.
+//!
+//! Only a check that every round makes becomes a test. Another might fail the test in a round that
+//! never makes it, and so keep the loop from its fast version.
+
+use std::mem;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use vec3_runtime::Effect;
+
+use super::lengths;
+use crate::analysis::Bounds;
+use crate::high::{
+    Binary, Block, Body, Checked, Comparison, Exit, Function, Label, Op, Operand, Statement, TypeId, Types,
+    VarId,
+};
+use crate::passes::edit::{self, Renaming};
+use crate::passes::writer::Writer;
+
+/// A sum of a few such ints can be multiplied by another.
+const SMALL: i64 = 1 << 30;
+const SMALL_BOUNDS: Bounds = Bounds { low: 0, high: SMALL as i128 - 1 };
+/// Bounds how deep the tests nest.
+const MAX_TESTS: usize = 48;
+
+pub struct Fast {
+    /// Each condition, with the statements that come before it.
+    tests: Vec<(Vec<Statement>, Operand)>,
+    statements: Vec<Statement>,
+    op: Op,
+}
+
+impl Fast {
+    /// A block that breaks to `done` with the loop's value, or ends if a test fails.
+    pub fn into_block(mut self, function: &mut Function, ty: TypeId, done: Label) -> Block {
+        let (label, value) =
+            (function.labels.push(()), edit::push(function, &mut self.statements, ty, self.op));
+        let innermost = Body { statements: self.statements, exit: Exit::Break(done, value) };
+        let body = self.tests.into_iter().rfold(innermost, |then, (statements, condition)| {
+            let otherwise = edit::jump(Exit::Break(label, Operand::Unit)).into();
+            Body { statements, exit: Exit::If { condition, then: then.into(), otherwise } }
+        });
+        Block { label, body }
+    }
+}
+
+/// What is known of an int, provided that some others are small.
+#[derive(Clone)]
+struct Estimate {
+    bounds: Bounds,
+    provisos: Vec<Operand>,
+    /// Its values in the first round and the last, if it is linear in the index.
+    ends: Option<[Operand; 2]>,
+}
+
+struct Guards<'a> {
+    writer: Writer<'a>,
+    tests: Vec<(Vec<Statement>, Operand)>,
+    /// The variables that may differ between rounds.
+    varying: FxHashSet<VarId>,
+    estimates: FxHashMap<VarId, Estimate>,
+    small: FxHashSet<Operand>,
+    /// The index and the length of each test of bounds in the loop.
+    comparisons: FxHashMap<Operand, (Operand, Operand)>,
+    has_gained: bool,
+}
+
+/// `None` if it would be no faster.
+pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Option<Fast> {
+    let mut op = Renaming::default().copy_op(original, function);
+    let (varying, kept_lengths) = (op.inner_variables(), lengths::kept_by(&op));
+    let initial = if let Op::For { initial, .. } = op { initial } else { Operand::Unit };
+    let (Op::For { count, index, block, .. } | Op::Tabulate { count, index, block }) = &mut op else {
+        unreachable!("only a for or a tabulate has versions");
+    };
+    let mut guards = Guards {
+        writer: Writer::new(function),
+        tests: Vec::new(),
+        varying,
+        estimates: FxHashMap::default(),
+        small: FxHashSet::default(),
+        comparisons: FxHashMap::default(),
+        has_gained: false,
+    };
+    let last = guards.writer.int(Binary::WrappingSubtract, *count, 1);
+    guards.require_small(*count);
+    guards.require_small(last);
+    let ends = Some([Operand::Int(0), last]);
+    guards.estimates.insert(*index, Estimate { bounds: SMALL_BOUNDS, provisos: Vec::new(), ends });
+
+    let mut runs_each_round = true;
+    for mut statement in mem::take(&mut block.body.statements) {
+        if let Op::Length(list) = &mut statement.op
+            && let Some(path) = kept_lengths.get(list)
+        {
+            *list = lengths::part(&mut guards.writer, types, initial, path);
+        }
+        runs_each_round &= !statement.leaves_to(block.label);
+        block.body.statements.extend(guards.statement(statement, runs_each_round));
+    }
+    let top_level: FxHashSet<_> = block.body.statements.iter().map(|statement| statement.result).collect();
+    block.body.each_statement_mut(|statement| {
+        if !top_level.contains(&statement.result) {
+            guards.estimate(statement);
+        }
+    });
+    let Guards { writer, tests, has_gained, .. } = guards;
+    (has_gained && tests.len() <= MAX_TESTS).then_some(Fast { tests, statements: writer.statements, op })
+}
+
+impl Guards<'_> {
+    fn is_fixed(&self, operand: Operand) -> bool {
+        operand.variable().is_none_or(|variable| !self.varying.contains(&variable))
+    }
+
+    fn require(&mut self, condition: Operand) {
+        self.tests.push((mem::take(&mut self.writer.statements), condition));
+    }
+
+    fn require_below(&mut self, index: Operand, bound: Operand) {
+        let condition = self.writer.compare(Comparison::Below, index, bound);
+        self.require(condition);
+    }
+
+    fn require_small(&mut self, int: Operand) {
+        if self.small.insert(int) {
+            self.require_below(int, Operand::Int(SMALL));
+        }
+    }
+
+    fn rely_on(&mut self, provisos: &[Operand]) {
+        provisos.iter().for_each(|&int| self.require_small(int));
+        self.has_gained = true;
+    }
+
+    /// Gives the statement back if it stays in the loop.
+    fn statement(&mut self, mut statement: Statement, runs_each_round: bool) -> Option<Statement> {
+        self.estimate(&mut statement);
+        let mut is_fixed = true;
+        statement.op.operands(|&operand| is_fixed &= self.is_fixed(operand));
+        match statement.op {
+            Op::Check { condition, .. } if runs_each_round && self.is_proved(condition) => return None,
+            Op::Binary(Binary::Compare(Comparison::Below), index, length) if !is_fixed => {
+                self.comparisons.insert(statement.result.into(), (index, length));
+                return Some(statement);
+            }
+            _ if !is_fixed => return Some(statement),
+            Op::Binary(Binary::NaturalDivide | Binary::NaturalRemainder, _, Operand::Var(_)) => {
+                return Some(statement);
+            }
+            Op::Unary(..) | Op::Binary(..) | Op::Item(..) | Op::Length(_) | Op::Global(_) => {}
+            Op::Primitive(primitive, _)
+                if primitive.signature().effect == Effect::Pure && primitive.is_on_scalars() =>
+            {
+                self.has_gained = true;
+            }
+            Op::Element { list, index } if runs_each_round => {
+                let length = self.writer.push(TypeId::INT, Op::Length(list));
+                self.require_below(index, length);
+                self.has_gained = true;
+            }
+            _ => return Some(statement),
+        }
+        self.varying.remove(&statement.result);
+        if let Some(estimate) = self.estimates.get_mut(&statement.result) {
+            estimate.ends = Some([statement.result.into(); 2]);
+        }
+        self.writer.statements.push(statement);
+        None
+    }
+
+    /// Adds the tests under which the condition holds in every round, if there are any.
+    fn is_proved(&mut self, condition: Operand) -> bool {
+        if self.is_fixed(condition) {
+            self.require(condition);
+            self.has_gained = true;
+            return true;
+        }
+        let Some(&(index, length)) = self.comparisons.get(&condition) else { return false };
+        let Some(Estimate { ends: Some(ends), provisos, .. }) =
+            self.known(index).filter(|_| self.is_fixed(length))
+        else {
+            return false;
+        };
+        // A length that wrapped would let a negative index pass.
+        let is_length = self.writer.compare(Comparison::LessOrEqual, 0, length);
+        self.require(is_length);
+        self.rely_on(&provisos);
+        ends.into_iter().for_each(|end| self.require_below(end, length));
+        true
+    }
+
+    fn known(&self, int: Operand) -> Option<Estimate> {
+        let ends = Some([int; 2]);
+        match int {
+            Operand::Int(value) => {
+                Some(Estimate { bounds: Bounds::exactly(value), provisos: Vec::new(), ends })
+            }
+            _ => self.estimates.get(&int.variable()?).cloned().or_else(|| {
+                self.is_fixed(int).then(|| Estimate { bounds: SMALL_BOUNDS, provisos: vec![int], ends })
+            }),
+        }
+    }
+
+    /// Bounds the result of arithmetic on ints, and drops its check if that is enough.
+    fn estimate(&mut self, Statement { result, op }: &mut Statement) -> Option<()> {
+        let (exact, left, right) = match *op {
+            Op::Checked { op, left, right, .. } => (op, left, right),
+            Op::Binary(op, left, right) => (op.checked()?, left, right),
+            _ => return None,
+        };
+        let (of_left, of_right) = (self.known(left)?, self.known(right)?);
+        let bounds =
+            Some(Bounds::of(exact, of_left.bounds, of_right.bounds)).filter(|bounds| bounds.fits_int())?;
+        let mut provisos = [of_left.provisos, of_right.provisos].concat();
+        provisos.sort_by_key(|int| int.variable());
+        provisos.dedup();
+        let is_linear = match exact {
+            Checked::Add | Checked::Subtract => true,
+            Checked::Multiply => self.is_fixed(left) || self.is_fixed(right),
+            Checked::Divide | Checked::Remainder if of_left.bounds.low >= 0 && of_right.bounds.low >= 1 => {
+                false
+            }
+            Checked::Divide | Checked::Remainder => return None,
+        };
+        if let Op::Checked { .. } = op {
+            self.rely_on(&provisos);
+            *op = Op::Binary(exact.unchecked(), left, right);
+        }
+        let sides = of_left.ends.zip(of_right.ends).filter(|_| is_linear);
+        let ends = sides.map(|(lefts, rights)| {
+            [0, 1].map(|end| self.writer.int(exact.unchecked(), lefts[end], rights[end]))
+        });
+        self.estimates.insert(*result, Estimate { bounds, provisos, ends });
+        Some(())
+    }
+}

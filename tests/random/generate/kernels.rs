@@ -1,0 +1,161 @@
+//! Numerical loops and recursions of the shapes that the optimiser treats specially, long enough for it
+//! to do so.
+
+use super::{Form, Generator};
+use crate::types::{INT, Level, Type};
+
+pub const FORMS: &[Form] = &[(5, floats), (4, ints), (2, table), (3, built_by_recursion), (1, rebuilt)];
+
+const FLOAT: Type = Type::Number(Level::Float);
+
+impl Generator {
+    /// A count that the compiler does not know, on either side of the widths of vectors and blocks.
+    fn rounds(&mut self) -> String {
+        let count = self.pick(&[19, 0, 1, 3, 8, 15, 16, 17, 23, 32, 45]);
+        if self.one_in(4) { count.to_string() } else { format!("(\"{count}\" : int)") }
+    }
+
+    /// Arithmetic on ints whose checks may or may not be needless.
+    fn polynomial(&mut self, leaves: &[&str], depth: u32) -> String {
+        self.node(None, |g| match g.below(if depth == 0 { 2 } else { 7 }) {
+            0 => g.pick(leaves).to_owned(),
+            1 if g.dares() => g.pick(&["4611686018427387904", "3037000500", "-9223372036854775807"]).into(),
+            1 => g.pick(&["1", "2", "7", "-3", "1073741823"]).into(),
+            2 => {
+                let (operator, divisor) = (g.pick(&["/", "%"]), g.pick(&["2", "3", "8", "1000", "-5", "7"]));
+                format!("({} {operator} {divisor})", g.polynomial(leaves, depth - 1))
+            }
+            _ => {
+                let operator = g.pick(&["+", "-", "+", "*"]);
+                format!("({} {operator} {})", g.pick(leaves), g.polynomial(leaves, depth - 1))
+            }
+        })
+    }
+
+    /// Arithmetic on floats, with no NaN whose sign could show.
+    fn formula(&mut self, leaves: &[&str], depth: u32) -> String {
+        self.node(None, |g| {
+            let part = |g: &mut Self| g.formula(leaves, depth - 1);
+            match g.below(if depth == 0 { 1 } else { 8 }) {
+                0 => g.pick(leaves).to_owned(),
+                1 => format!("{}({})", g.pick(&["abs", "floor", "ceil", "trunc", "-", "sin"]), part(g)),
+                2 => format!("({} / sqrt(0.3 + abs({})))", part(g), part(g)),
+                3 => format!(
+                    "(if {} {} {} then {} else 0.1)",
+                    part(g),
+                    g.pick(&["<", ">=", "==", "!="]),
+                    part(g),
+                    part(g)
+                ),
+                _ => format!("({} {} {})", part(g), g.pick(&["+", "-", "*"]), part(g)),
+            }
+        })
+    }
+
+    /// An index near `i`, for a list two longer than the loop.
+    fn near(&mut self, i: &str, n: &str) -> String {
+        match self.below(5) {
+            _ if self.dares() => format!("{i} {}", self.pick(&["+ 3", "- 1", "* 2"])),
+            0 => format!("{n} - {i}"),
+            1 => format!("{i} / 2"),
+            offset => format!("{i} + {}", offset - 2),
+        }
+    }
+}
+
+fn floats(g: &mut Generator, ty: &Type) -> Option<String> {
+    let is_sum = *ty == FLOAT;
+    if !is_sum && *ty != FLOAT.list() {
+        return None;
+    }
+    let (scale, rounds) = (g.expr(&FLOAT), g.rounds());
+    let reads = [(); 2].map(|()| format!("xs[{}]", g.near("i", "n")));
+    let whole = format!("({} : float)", g.polynomial(&["i", "n"], 2));
+    let item = g.formula(&[&reads[0], &reads[1], &whole, "scale"], 3);
+    let list = match g.below(5) {
+        0 => format!("[{item} for i in range(0, n) if i % 5 != 1]"),
+        1 => format!("[{item} for _ in range(0, n / 8) for i in range(0, n)]"),
+        2 => format!("(xs[1..n + 1] * scale - [{item} for i in range(0, n)])"),
+        _ => format!("[{item} for i in range(0, n)]"),
+    };
+    let start = format!(
+        "let scale = finite({scale}); let n = {rounds}; let xs = [1 / (k + 0.7) for k in [0..n + 1]]"
+    );
+    Some(format!("({{ {start}; {} }})", if is_sum { format!("sum({list})") } else { list }))
+}
+
+fn ints(g: &mut Generator, ty: &Type) -> Option<String> {
+    if *ty != INT && *ty != INT.list() {
+        return None;
+    }
+    let (other, rounds) = (g.expr(&INT), g.rounds());
+    let (read, written) = (format!("ks[{}]", g.near("i", "n")), g.near("i", "n"));
+    let item = g.polynomial(&["i", "n", "other", &read], 3);
+    let value = match (*ty == INT, g.below(3)) {
+        (true, 0) => {
+            format!("sum([{item} for j in range(0, n / 8) for i in range(0, n) if (i + j) % 3 != 0])")
+        }
+        (true, 1) => "sum([(with t = i while t % 7 != 0 { t + 1 }) for i in [1..n]]) + len(ks)".into(),
+        (true, _) => {
+            format!("(with total = 0 for i in range(0, n) {{ if i < 5 then total - 1 else total + {item} }})")
+        }
+        (false, 0) => format!("(with ks = ks for i in range(0, n) {{ set(ks, {written}, {item} % 99) }})"),
+        (false, 1) => format!(
+            "(with (ks, spare) = (ks, [1]) for i in range(0, n) {{ \
+             if i == 20 then (spare ++ ks, ks) else (set(ks, {written}, {item} % 99), spare) }})[0]"
+        ),
+        (false, _) => format!("[{item} for i in range(0, n)]"),
+    };
+    Some(format!(
+        "({{ let other = {other}; let n = {rounds}; let ks = [k * k % 11 for k in [0..n + 1]]; {value} }})"
+    ))
+}
+
+/// Updates of a table's rows, whose first state is still needed half the time.
+fn table(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == INT.list()).then(|| {
+        let (rounds, row) = (g.rounds(), g.pick(&["i", "i + 1", "1", "j % 3"]));
+        let reads = [(); 2].map(|()| format!("t[{}][{}]", g.pick(&[row, "i", "i + 1", "0", "j % 4"]), g.near("j", "n")));
+        let item = g.polynomial(&[&reads[0], &reads[1], "j"], 2);
+        let new = match g.below(4) {
+            0 => format!("t[{row}] ++ [{item} % 99]"),
+            _ => format!("set(t[{row}], {}, {item} % 99)", g.near("j", "n")),
+        };
+        let step = format!("set(t, {row}, {new})");
+        let step = if g.one_in(3) { format!("if j % 3 == 0 then t else {step}") } else { step };
+        format!(
+            "({{ let n = {rounds}; let first = [[i * j % 7 for j in [0..n + 1]] for i in range(0, 4 + n % 2)]; \
+             let t = with t = first for i in range(0, {}) {{ with t = t for j in range(0, n) {{ {step} }} }}; \
+             [sum(row) for row in t] ++ {}[1] }})",
+            if g.dares() { "9" } else { "3 - n % 2" },
+            g.pick(&["t", "first"]),
+        )
+    })
+}
+
+fn built_by_recursion(g: &mut Generator, ty: &Type) -> Option<String> {
+    let Type::List(element) = ty else { return None };
+    let (list, f, rest) = (g.expr(ty), g.fresh("go"), g.fresh("u"));
+    g.scoped(|g| {
+        let x = g.bind(element);
+        let mut way = |g: &mut Generator| match g.below(5) {
+            0..=1 => format!("{} :: {f}({rest})", g.expr(element)),
+            2 => format!("{x} :: {} ++ {f}({rest})", g.expr(ty)),
+            3 => format!("{f}({rest})"),
+            _ => format!("reverse({rest})"),
+        };
+        let (then, otherwise) = (g.node(None, &mut way), g.node(None, &mut way));
+        let step = format!("if {} then {then} else {otherwise}", g.expr(&Type::Bool));
+        Some(format!("({{ let rec {f} = (all) -> match all {{ {x} :: {rest} -> {step}, none -> none }}; {f}({list}) }})"))
+    })
+}
+
+/// Passes a list through a search tree, of which an earlier state is still needed half the time.
+fn rebuilt(g: &mut Generator, ty: &Type) -> Option<String> {
+    let Type::List(_) = ty else { return None };
+    let (first, second, kept) = (g.expr(ty), g.expr(ty), g.pick(&["", " ++ inOrder(early)"]));
+    Some(format!(
+        "({{ let (first, second) = ({first}, {second}); let early = foldLeft(enumerate(first), Bare, grow); \
+         inOrder(foldLeft(enumerate(second ++ second), early, grow)){kept} }})"
+    ))
+}
