@@ -50,6 +50,11 @@ VEC3_VECTOR(8)
 #define vec3_subtract(a, b) ((int64_t)((uint64_t)(a) - (uint64_t)(b)))
 #define vec3_multiply(a, b) ((int64_t)((uint64_t)(a) * (uint64_t)(b)))
 
+#define vec3_xor(a, b) ((int64_t)(a) ^ (int64_t)(b))
+#define vec3_shift_left(x, count) ((int64_t)((uint64_t)(x) << (count)))
+#define vec3_shift_right(x, count) ((int64_t)(x) >> (count))
+#define vec3_shift_right_unsigned(x, count) ((int64_t)((uint64_t)(x) >> (count)))
+
 /* gcc 12.2 fuses the two halves of a complex product whatever fp-contract says. */
 #if !defined(__clang__) && __GNUC__ == 12
 #define vec3_times(a, b) __builtin_assoc_barrier((a) * (b))

@@ -132,6 +132,10 @@ impl Translator<'_> {
             }
             Binary::And => ins.band(a, b),
             Binary::Or => ins.bor(a, b),
+            Binary::Xor => ins.bxor(a, b),
+            Binary::ShiftLeft => ins.ishl(a, b),
+            Binary::ShiftRight => ins.sshr(a, b),
+            Binary::ShiftRightUnsigned => ins.ushr(a, b),
             Binary::Add => ins.iadd(a, b),
             Binary::Subtract => ins.isub(a, b),
             Binary::Multiply => ins.imul(a, b),

@@ -34,6 +34,8 @@ pub fn trials() -> Vec<Trial> {
         a_loop_has_a_version_without_checks,
         a_division_of_naturals_needs_no_check,
         a_cheap_branch_is_a_select,
+        a_loop_over_its_own_list_never_asks_whether_it_is_shared,
+        operations_on_bits_are_instructions,
         loops_over_floats_use_vectors,
         a_costly_pure_loop_can_fork,
         a_loop_that_prints_or_is_cheap_cannot_fork,
@@ -222,6 +224,20 @@ fn a_division_of_naturals_needs_no_check() {
 fn a_cheap_branch_is_a_select() {
     let program = "print(with k = n while k > 1 { if k % 2 == 0 then k / 2 else 3 * k + 1 })";
     assert!(!low_ir(program, "-O0").contains("= select") && low_ir(program, "-O2").contains("= select"));
+}
+
+fn a_loop_over_its_own_list_never_asks_whether_it_is_shared() {
+    let program = "print((with xs = fill(n, 0) for k in [1..n] { set(xs, k * k % n, k) })[0])";
+    let [before, after] = ["-O0", "-O2"].map(|level| low_ir(program, level));
+    assert!(before.contains("vec3_list_unshare") && !after.contains("vec3_list_unshare"), "{after}");
+}
+
+fn operations_on_bits_are_instructions() {
+    let after = low_ir("import bits\nprint(bitXor(shiftLeft(n, 3), bitAnd(shiftRight(n, n), 12)))", "-O2");
+    assert!(
+        after.contains("= xor ") && after.contains("= shift_left ") && !after.contains("call vec3_int_"),
+        "{after}"
+    );
 }
 
 const VECTOR_LOOPS: [&str; 3] = [

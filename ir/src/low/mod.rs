@@ -317,6 +317,11 @@ pub enum Binary {
     Compare(high::Comparison),
     And,
     Or,
+    Xor,
+    /// By a count from 0 to 63, as are the other shifts.
+    ShiftLeft,
+    ShiftRight,
+    ShiftRightUnsigned,
     /// Wraps, as `Subtract` and `Multiply` do.
     Add,
     Subtract,

@@ -138,13 +138,13 @@ fn built_by_recursion(g: &mut Generator, ty: &Type) -> Option<String> {
     let (list, f, rest) = (g.expr(ty), g.fresh("go"), g.fresh("u"));
     g.scoped(|g| {
         let x = g.bind(element);
-        let mut way = |g: &mut Generator| match g.below(5) {
+        let way = |g: &mut Generator| match g.below(5) {
             0..=1 => format!("{} :: {f}({rest})", g.expr(element)),
             2 => format!("{x} :: {} ++ {f}({rest})", g.expr(ty)),
             3 => format!("{f}({rest})"),
             _ => format!("reverse({rest})"),
         };
-        let (then, otherwise) = (g.node(None, &mut way), g.node(None, &mut way));
+        let (then, otherwise) = (g.node(None, way), g.node(None, way));
         let step = format!("if {} then {then} else {otherwise}", g.expr(&Type::Bool));
         Some(format!("({{ let rec {f} = (all) -> match all {{ {x} :: {rest} -> {step}, none -> none }}; {f}({list}) }})"))
     })

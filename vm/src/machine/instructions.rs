@@ -108,6 +108,10 @@ instructions! { |at, a|
     And(to: IntOut, x: Int, y: Int) { *to = x & y }
     AndK(to: IntOut, x: Int, k: IntK) { *to = x & k }
     Or(to: IntOut, x: Int, y: Int) { *to = x | y }
+    Xor(to: IntOut, x: Int, y: Int) { *to = x ^ y }
+    ShiftLeft(to: IntOut, x: Int, y: Int) { *to = x.wrapping_shl(y as u32) }
+    ShiftRight(to: IntOut, x: Int, y: Int) { *to = x.wrapping_shr(y as u32) }
+    ShiftRightUnsigned(to: IntOut, x: Int, y: Int) { *to = (x as u64).wrapping_shr(y as u32) as i64 }
 
     CheckedAdd(to: IntOut, x: Int, y: Int, slow: Target) { checked!(a, to = x.checked_add(y), else slow) }
     CheckedAddK(to: IntOut, x: Int, slow: Target, k: IntK) { checked!(a, to = x.checked_add(k), else slow) }

@@ -91,7 +91,7 @@ impl Lowering<'_, '_> {
         self.emit.binary(op, left, right)
     }
 
-    /// Calls the runtime. For the primitives that inner loops use, it is called only to fail.
+    /// Calls the runtime. For those that [`is_instruction`](crate::analysis::is_instruction), it is called only to fail.
     pub(super) fn primitive(&mut self, primitive: Primitive, arguments: &[high::Operand]) -> Words {
         let routine = Routine::Primitive(primitive);
         let words = self.all_words(arguments);
@@ -123,6 +123,29 @@ impl Lowering<'_, '_> {
                 emit.fail_if(fails, routine, words);
                 let count = emit.add(steps, Int(1));
                 vec![emit.select(has_elements, count, Int(0))]
+            }
+            (Primitive::IntAnd, &[a, b]) => vec![emit.binary(Binary::And, a, b)],
+            (Primitive::IntOr, &[a, b]) => vec![emit.binary(Binary::Or, a, b)],
+            (Primitive::IntXor, &[a, b]) => vec![emit.binary(Binary::Xor, a, b)],
+            (Primitive::IntWrappingAdd, &[a, b]) => vec![emit.add(a, b)],
+            (Primitive::IntWrappingMultiply, &[a, b]) => vec![emit.binary(Binary::Multiply, a, b)],
+            (Primitive::IntShiftRight, &[x, count]) => {
+                let is_short = emit.compare(Comparison::Below, count, Int(64));
+                let count = emit.select(is_short, count, Int(63));
+                vec![emit.binary(Binary::ShiftRight, x, count)]
+            }
+            (Primitive::IntShiftLeft | Primitive::IntShiftRightUnsigned, &[x, count]) => {
+                let op = if primitive == Primitive::IntShiftLeft {
+                    Binary::ShiftLeft
+                } else {
+                    Binary::ShiftRightUnsigned
+                };
+                let (is_short, count) = (
+                    emit.compare(Comparison::Below, count, Int(64)),
+                    emit.binary(Binary::And, count, Int(63)),
+                );
+                let shifted = emit.binary(op, x, count);
+                vec![emit.select(is_short, shifted, Int(0))]
             }
             _ => emit.runtime(routine, words),
         }

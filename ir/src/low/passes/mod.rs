@@ -14,6 +14,7 @@ mod reuse;
 mod select;
 mod stack;
 mod thread;
+mod unique;
 
 use super::{Function, Program, Type};
 use crate::{Machine, Settings};
@@ -39,6 +40,9 @@ pub fn run(program: &mut Program, Settings { optimise, machine, .. }: Settings, 
     for (function, counted) in program.functions.values_mut().zip(counted.values()) {
         refcount::run(function, counted, &borrowed);
         order::run(function);
+        if optimise && unique::run(function) {
+            tidy(function);
+        }
         if optimise && machine != Machine::Interpreter {
             // References that turned out to need no counts can now be chosen among too.
             if select::run(function, &[Type::Int, Type::Ref]) {

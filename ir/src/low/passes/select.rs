@@ -44,9 +44,10 @@ fn cost(function: &Function, types: &[Type], then: &Block, otherwise: &Block) ->
 
 fn op_cost(op: &Op) -> Option<u32> {
     match op {
-        Op::Binary(Binary::Compare(_) | Binary::And | Binary::Or | Binary::Add | Binary::Subtract, ..) => {
-            Some(1)
-        }
+        Op::Binary(
+            Binary::Compare(_) | Binary::And | Binary::Or | Binary::Xor | Binary::Add | Binary::Subtract,
+            ..,
+        ) => Some(1),
         Op::Binary(Binary::Multiply, ..) => Some(2),
         Op::Binary(Binary::Divide | Binary::Remainder, _, Operand::Int(divisor @ 1..)) => {
             Some(if divisor.count_ones() == 1 { 2 } else { 5 })

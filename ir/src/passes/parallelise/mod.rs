@@ -18,7 +18,7 @@ use self::halves::Halves;
 use super::edit::{self, Renaming};
 use super::tidy;
 use super::writer::Writer;
-use crate::analysis::{CallGraph, Effects};
+use crate::analysis::{CallGraph, Effects, is_instruction};
 use crate::high::{
     Binary, Body, Comparison, Exit, FuncId, Function, GlobalId, Identity, Op, Operand, Primitive, Program,
     Statement, Type, TypeId, VarId,
@@ -73,7 +73,7 @@ fn is_costly(body: &Body, rounds: Operand) -> bool {
             Op::For { count, .. } | Op::Tabulate { count, .. } => {
                 is_long || !matches!(count, Operand::Int(..MANY_ROUNDS))
             }
-            Op::Primitive(Primitive::IntRangeCount | Primitive::FloatToInt, _) => false,
+            Op::Primitive(primitive, _) if is_instruction(primitive) => false,
             Op::Primitive(primitive, _) => is_long || !primitive.is_on_scalars(),
             _ => matches!(op, Op::Loop { .. } | Op::Call(_)),
         }

@@ -75,6 +75,7 @@ pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Op
     let mut op = Renaming::default().copy_op(original, function);
     let (varying, kept_lengths) = (op.inner_variables(), lengths::kept_by(&op));
     let initial = if let Op::For { initial, .. } = op { initial } else { Operand::Unit };
+    let mut updates_state = false;
     let (Op::For { count, index, block, .. } | Op::Tabulate { count, index, block }) = &mut op else {
         unreachable!("only a for or a tabulate has versions");
     };
@@ -101,6 +102,8 @@ pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Op
             *list = lengths::part(&mut guards.writer, types, initial, path);
         }
         runs_each_round &= !statement.leaves_to(block.label);
+        updates_state |= runs_each_round
+            && matches!(statement.op, Op::Set { list, .. } if kept_lengths.get(&list).is_some_and(Vec::is_empty));
         block.body.statements.extend(guards.statement(statement, runs_each_round));
     }
     let top_level: FxHashSet<_> = block.body.statements.iter().map(|statement| statement.result).collect();
@@ -109,6 +112,9 @@ pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Op
             guards.estimate(statement);
         }
     });
+    if let (true, Op::For { initial, .. }) = (updates_state, &mut op) {
+        *initial = guards.unshared(types, *initial);
+    }
     let Guards { writer, tests, has_gained, .. } = guards;
     (has_gained && tests.len() <= MAX_TESTS).then_some(Fast { tests, statements: writer.statements, op })
 }
@@ -136,6 +142,15 @@ impl Guards<'_> {
     fn rely_on(&mut self, provisos: &[Operand]) {
         provisos.iter().for_each(|&int| self.require_small(int));
         self.has_gained = true;
+    }
+
+    /// Sets an element to itself. Any copy is then made before the loop, which need not ask whether it must.
+    fn unshared(&mut self, types: &Types, list: Operand) -> Operand {
+        let (ty, index) = (self.writer.type_of(list), Operand::Int(0));
+        let length = self.writer.push(TypeId::INT, Op::Length(list));
+        self.require_below(index, length);
+        let item = self.writer.push(types.element(ty), Op::Element { list, index });
+        self.writer.push(ty, Op::Set { list, index, item })
     }
 
     /// Gives the statement back if it stays in the loop.
