@@ -2,6 +2,7 @@
 //!
 //! - An int from outside the loop is tested to be small, if interval arithmetic then shows that some
 //!   operation on it and the index cannot overflow.
+//! - A total of small terms cannot overflow in a small number of rounds.
 //! - An index that is linear in the loop's own is tested in the first round and the last.
 //! - What is the same in each round is computed once, and a read of a list gets a test of its own.
 //!
@@ -13,7 +14,7 @@ use std::mem;
 use rustc_hash::{FxHashMap, FxHashSet};
 use vec3_runtime::Effect;
 
-use super::lengths;
+use super::{lengths, totals};
 use crate::analysis::Bounds;
 use crate::high::{
     Binary, Block, Body, Checked, Comparison, Exit, Function, Label, Op, Operand, Statement, TypeId, Types,
@@ -112,6 +113,11 @@ pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Op
             guards.estimate(statement);
         }
     });
+    if let Op::For { state, initial, block, .. } = &mut op
+        && let Some(additions) = totals::additions(block, *state)
+    {
+        guards.bound_total(block, *initial, &additions);
+    }
     if let (true, Op::For { initial, .. }) = (updates_state, &mut op) {
         *initial = guards.unshared(types, *initial);
     }
@@ -142,6 +148,28 @@ impl Guards<'_> {
     fn rely_on(&mut self, provisos: &[Operand]) {
         provisos.iter().for_each(|&int| self.require_small(int));
         self.has_gained = true;
+    }
+
+    /// `additions` has the term of each addition to the loop's state.
+    fn bound_total(
+        &mut self,
+        block: &mut Block,
+        initial: Operand,
+        additions: &FxHashMap<VarId, Operand>,
+    ) -> Option<()> {
+        let is_small = |term: &Estimate| term.bounds.low.abs().max(term.bounds.high) <= 4 * i128::from(SMALL);
+        let terms: Option<Vec<_>> =
+            additions.values().map(|&term| self.known(term).filter(is_small)).collect();
+        terms?.iter().for_each(|term| self.rely_on(&term.provisos));
+        // The terms come to 2^62 at most.
+        let shifted = self.writer.int(Binary::WrappingAdd, initial, 1 << 61);
+        self.require_below(shifted, Operand::Int(1 << 62));
+        block.body.each_statement_mut(|Statement { result, op }| {
+            if let (Op::Checked { left, right, .. }, true) = (&op, additions.contains_key(result)) {
+                *op = Op::Binary(Binary::WrappingAdd, *left, *right);
+            }
+        });
+        Some(())
     }
 
     /// Sets an element to itself. Any copy is then made before the loop, which need not ask whether it must.
@@ -229,7 +257,10 @@ impl Guards<'_> {
             Op::Binary(op, left, right) => (op.checked()?, left, right),
             _ => return None,
         };
-        let (of_left, of_right) = (self.known(left)?, self.known(right)?);
+        // A remainder is small whatever it is a remainder of.
+        let unknown = Estimate { bounds: Bounds::INT, provisos: Vec::new(), ends: None };
+        let of_left = self.known(left).or((exact == Checked::Remainder).then_some(unknown))?;
+        let of_right = self.known(right)?;
         let bounds =
             Some(Bounds::of(exact, of_left.bounds, of_right.bounds)).filter(|bounds| bounds.fits_int())?;
         let mut provisos = [of_left.provisos, of_right.provisos].concat();
@@ -241,7 +272,10 @@ impl Guards<'_> {
             Checked::Divide | Checked::Remainder if of_left.bounds.low >= 0 && of_right.bounds.low >= 1 => {
                 false
             }
-            Checked::Divide | Checked::Remainder => return None,
+            Checked::Divide | Checked::Remainder => {
+                self.estimates.insert(*result, Estimate { bounds, provisos, ends: None });
+                return None;
+            }
         };
         if let Op::Checked { .. } = op {
             self.rely_on(&provisos);

@@ -13,6 +13,7 @@
 
 mod guards;
 mod lengths;
+mod totals;
 
 use super::edit::{self, Renaming};
 use super::tidy;
