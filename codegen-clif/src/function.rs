@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I64};
-use cranelift_codegen::ir::{Block, BlockArg, FuncRef, GlobalValue, InstBuilder, TrapCode, Type, Value};
+use cranelift_codegen::ir::{
+    Block, BlockArg, FuncRef, GlobalValue, InstBuilder, InstructionData, TrapCode, Type, Value,
+};
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Module};
 use vec3_ir::low::{self, BlockId, Exit, Operand, Routine, ValueId};
@@ -62,6 +64,7 @@ pub struct Translator<'a> {
     pub heat: Heat,
     /// The blocks that only pass a branch on to a jump. The branch takes their place.
     skipped: Table<BlockId, bool>,
+    depths: Table<BlockId, u32>,
     blocks: Table<BlockId, Block>,
     functions: HashMap<FuncId, FuncRef>,
     data: GlobalValue,
@@ -99,6 +102,7 @@ pub fn translate<'a>(
         values,
         heat: Heat::Cold,
         skipped,
+        depths: source.loop_depths(),
         blocks,
         functions,
         data,
@@ -158,8 +162,13 @@ impl Translator<'_> {
                 self.builder.ins().jump(self.blocks[target], &arguments);
             }
             Exit::Branch { condition, then, otherwise } => {
-                let Truth { test, negated } = self.truth(condition);
-                let (then, otherwise) = if negated { (otherwise, then) } else { (then, otherwise) };
+                let Truth { mut test, negated } = self.truth(condition);
+                let (mut then, mut otherwise) = if negated { (otherwise, then) } else { (then, otherwise) };
+                // Cranelift takes the second target first. Once it has been out of a loop, it hoists
+                // nothing more from that loop, and lays the rest of it out elsewhere.
+                if self.depths[otherwise] < self.depths[then] {
+                    (test, then, otherwise) = (self.opposite(test), otherwise, then);
+                }
                 let (then, otherwise) = (self.way(then), self.way(otherwise));
                 self.builder.ins().brif(test, then.0, &then.1, otherwise.0, &otherwise.1);
             }
@@ -168,6 +177,17 @@ impl Translator<'_> {
             Exit::Unreachable => {
                 self.builder.ins().trap(UNREACHABLE);
             }
+        }
+    }
+
+    /// A test that is 0 just when this one is not.
+    fn opposite(&mut self, test: Value) -> Value {
+        let graph = &self.builder.func.dfg;
+        match graph.value_def(test).inst().map(|instruction| graph.insts[instruction]) {
+            Some(InstructionData::FloatCompare { args: [a, b], cond, .. }) => {
+                self.builder.ins().fcmp(cond.complement(), a, b)
+            }
+            _ => self.builder.ins().icmp_imm_s(IntCC::Equal, test, 0),
         }
     }
 
@@ -248,7 +268,12 @@ impl Translator<'_> {
         } else {
             self.call_aside(routine, &arguments);
         }
-        self.builder.ins().trap(UNREACHABLE);
+        // The call does not return, but a block that left the loop would stop Cranelift's hoisting.
+        if self.heat == Heat::Looping {
+            self.builder.ins().jump(next, &[]);
+        } else {
+            self.builder.ins().trap(UNREACHABLE);
+        }
         self.builder.switch_to_block(next);
     }
 }

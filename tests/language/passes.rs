@@ -34,6 +34,7 @@ pub fn trials() -> Vec<Trial> {
         a_loop_has_a_version_without_checks,
         a_division_of_naturals_needs_no_check,
         a_cheap_branch_is_a_select,
+        a_search_from_the_front_checks_no_index,
         a_loop_over_its_own_list_never_asks_whether_it_is_shared,
         operations_on_bits_are_instructions,
         loops_over_floats_use_vectors,
@@ -238,6 +239,10 @@ fn operations_on_bits_are_instructions() {
         after.contains("= xor ") && after.contains("= shift_left ") && !after.contains("call vec3_int_"),
         "{after}"
     );
+}
+
+fn a_search_from_the_front_checks_no_index() {
+    assert_removed("print(anyAre(input(), (c) -> c == 'x'))", &["else index(", "checked_add"]);
 }
 
 const VECTOR_LOOPS: [&str; 3] = [

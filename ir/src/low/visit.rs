@@ -140,6 +140,22 @@ impl Function {
             .collect()
     }
 
+    /// How many loops each block is in.
+    pub fn loop_depths(&self) -> Table<BlockId, u32> {
+        let (predecessors, mut depths, mut last_header) =
+            (self.predecessors(), self.per_block(0), self.per_block(None));
+        for (header, sources) in predecessors.iter() {
+            let mut pending = Vec::from_iter(sources.iter().copied().filter(|&source| source >= header));
+            while let Some(block) = pending.pop() {
+                if last_header[block].replace(header) != Some(header) {
+                    depths[block] += 1;
+                    pending.extend(predecessors[block].iter().filter(|_| block != header));
+                }
+            }
+        }
+        depths
+    }
+
     /// Whether each block may run often, so that its speed matters more than its size.
     pub fn frequent_blocks(&self) -> Table<BlockId, bool> {
         let looping = self.looping_blocks();

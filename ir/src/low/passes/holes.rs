@@ -54,7 +54,8 @@ pub fn run(id: FuncId, function: &mut Function) -> bool {
         };
         let record = results[0];
         let next = ending.map(|Ending { call, store, place }| {
-            instructions.remove(store);
+            // A path to a failure may release the unfinished chain.
+            instructions[store].op = Op::Store(place, Operand::NIL);
             let Op::Call(call) = instructions.remove(call).op else { unreachable!("a call stands here") };
             (call.arguments, place.offset)
         });

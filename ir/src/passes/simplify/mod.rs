@@ -10,6 +10,7 @@
 //! with the other branch after it. That keeps the ordinary path in one row, which `fuse` needs.
 
 mod arithmetic;
+mod counters;
 mod facts;
 mod literals;
 mod unroll;
@@ -21,6 +22,7 @@ use rustc_hash::FxHashMap;
 
 use self::facts::{Facts, Key};
 use super::edit;
+use crate::analysis::Bounds;
 use crate::high::{
     Block, Body, Exit, FuncId, Function, Label, Op, Operand, Program, Statement, TypeId, Unary, VarId,
 };
@@ -232,7 +234,14 @@ impl Simplifier<'_> {
         initial: Vec<Operand>,
         block: Block,
     ) -> Option<Exit> {
-        let block = Block { label: block.label, body: self.nested(block.body, |_| {}) };
+        let counters = counters::rising(&parameters, &block);
+        let body = self.nested(block.body, |this| {
+            for position in counters {
+                let least = this.facts.bounds(initial[position]).low;
+                this.facts.narrow(parameters[position].into(), Bounds::at_least(least));
+            }
+        });
+        let block = Block { label: block.label, body };
         let Target { breaks, continues } = self.targets.remove(&block.label).unwrap_or_default();
         if continues > 0 {
             self.keep(result, Op::Loop { parameters, initial, block });
