@@ -214,7 +214,8 @@ fn a_failure_stays_ahead_of_printing() {
             w.sum(list)
         })
     };
-    expect(with_producer(Checked::Multiply), true, &[("tabulate", 1)]);
+    // There is one for each version of the loop.
+    expect(with_producer(Checked::Multiply), true, &[("tabulate", 2), ("checked_multiply", 1)]);
     expect(with_producer(Checked::Divide), true, &[("tabulate", 0)]);
 }
 
