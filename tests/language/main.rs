@@ -17,6 +17,7 @@ mod pictures;
 mod repl;
 mod repository;
 mod sandbox;
+mod targets;
 mod tasks;
 
 use std::process::ExitCode;
@@ -48,6 +49,7 @@ fn main() -> ExitCode {
         manual::trials,
         passes::trials,
         repl::trials,
+        targets::trials,
         tasks::trials,
         pictures::trials,
     ];
