@@ -4,7 +4,8 @@
 #include <stdio.h>
 #include <time.h>
 
-enum { CALLS = 1000000, ROUNDS = 50 };
+/* A round is shorter than a time slice, so that the best one has had its core to itself. */
+enum { CALLS = 20000, ROUNDS = 2500 };
 
 double scaled(double x, int64_t k);
 double twin(double x, int64_t k);
