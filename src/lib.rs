@@ -9,6 +9,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod analysis;
 mod c_compiler;
 mod compiler;
 #[doc(hidden)]

@@ -8,7 +8,9 @@ use vec3_frontend::{Compiled, Goal};
 use vec3_ir::low;
 use vec3_runtime::{Keyboard, Stop};
 
+use crate::analysis::Description;
 use crate::library::LIBRARY;
+use crate::source::Disk;
 use crate::{Backend, Compiler, Error, Highlight, Language, Source, Stage, stack};
 
 /// How an entry ended.
@@ -154,18 +156,14 @@ impl Session {
         self.ask(move |state| state.front.is_unfinished(&text))
     }
 
-    /// The names that the next entry can use, sorted.
-    pub fn names(&self) -> Vec<String> {
-        self.ask(|state| state.front.names())
+    /// As [`Analyser::describe`](crate::analysis::Analyser::describe), for the next entry.
+    pub fn describe(&self, entry: Source, offset: usize) -> Option<Description> {
+        self.ask(move |state| state.front.describe(entry.to_file(), &Disk, offset))
     }
 
-    /// The `///` comment of a name of the session or of the standard library.
-    pub fn documentation(&self, name: &str) -> Option<String> {
-        let name = name.to_owned();
-        self.ask(move |state| {
-            let (text, module) = state.front.documentation(&name)?;
-            Some(module.map_or(String::new(), |module| format!("Needs `import {module}`.\n\n")) + &text)
-        })
+    /// As [`Analyser::completions`](crate::analysis::Analyser::completions), for the next entry.
+    pub fn completions(&self, entry: Source, offset: usize) -> Vec<Description> {
+        self.ask(move |state| state.front.completions(entry.to_file(), &Disk, offset))
     }
 
     /// Forgets every entry.

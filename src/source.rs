@@ -68,7 +68,14 @@ impl Files for Disk {
 }
 
 fn file(path: &Path, text: String) -> File {
-    File { path: path.to_owned(), identity: fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()), text }
+    File { path: path.to_owned(), identity: identity(path), text }
+}
+
+/// The same for every path to a file, even to one that an editor has yet to save.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    let in_folder =
+        || Some(fs::canonicalize(Path::new(".").join(path).parent()?).ok()?.join(path.file_name()?));
+    fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
 fn unreadable(path: &Path, reason: &str) -> Error {

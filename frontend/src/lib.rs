@@ -3,10 +3,12 @@
 //! `syntax` parses, `modules` follows imports, `names` resolves, `check` infers types with the
 //! solver in `types`, and `lower` writes an IR function for each instance that the program reaches.
 //! `dialects` translates three other languages into the tree that `syntax` gives.
+//! `analysis` answers an editor's questions.
 //! It reads files only through [`Files`], and gives its errors back as data.
 
 #![forbid(unsafe_code)]
 
+pub mod analysis;
 mod check;
 pub mod diagnostic;
 pub mod dialects;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::Diagnostic;
 use crate::dialects::Language;
 use crate::source::{FileId, Sources, Span};
-use crate::syntax::ast::{ModuleId, PatternKind, Statement, StatementKind, TypeBody};
+use crate::syntax::ast::{ModuleId, Statement};
 use crate::syntax::{self, ImportTarget, Importer, Operators};
 use crate::wording::closest;
 
@@ -49,44 +49,6 @@ pub(crate) struct Module {
     pub exports: Vec<syntax::ast::Export>,
 }
 
-impl Module {
-    /// The `///` comments on its definitions of the name, or on the type that it is a constructor of.
-    pub fn documentation(&self, wanted: &str) -> Option<String> {
-        let mut found: Vec<(&str, &Option<String>)> = Vec::new();
-        for statement in &self.statements {
-            match &statement.kind {
-                StatementKind::Let { pattern, doc, .. } => {
-                    let inner = if let PatternKind::Annotated { pattern, .. } = &pattern.kind {
-                        pattern
-                    } else {
-                        pattern
-                    };
-                    if let PatternKind::Name(name) = &inner.kind {
-                        found.push((name, doc));
-                    }
-                }
-                StatementKind::LetOperator { operator, doc, .. } => found.push((&operator.text, doc)),
-                StatementKind::LetRec(group) => {
-                    found.extend(group.iter().map(|each| (&*each.name.text, &each.doc)))
-                }
-                StatementKind::Types(group) => {
-                    for each in group {
-                        found.push((&each.name.text, &each.doc));
-                        if let TypeBody::Variants(variants) = &each.body {
-                            found.extend(variants.iter().map(|variant| (&*variant.name.text, &each.doc)));
-                        }
-                    }
-                }
-                _ => {}
-            }
-        }
-        found.dedup();
-        let texts: Vec<_> =
-            found.iter().filter(|(name, _)| *name == wanted).filter_map(|(_, doc)| doc.as_deref()).collect();
-        (!texts.is_empty()).then(|| texts.join("\n\n"))
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct Modules {
     all: Vec<Module>,
@@ -124,6 +86,7 @@ pub(crate) struct Loader<'a> {
     pub sources: &'a mut Sources,
     modules: &'a mut Modules,
     pub diagnostics: Vec<Diagnostic>,
+    pub parse: fn(FileId, &str, &Operators, &mut dyn Importer) -> syntax::Parsed,
     /// The chain of imports that is being parsed, with each file's path.
     open: Vec<(Origin, PathBuf)>,
 }
@@ -135,7 +98,15 @@ impl<'a> Loader<'a> {
         sources: &'a mut Sources,
         modules: &'a mut Modules,
     ) -> Self {
-        Loader { library, files, sources, modules, diagnostics: Vec::new(), open: Vec::new() }
+        Loader {
+            library,
+            files,
+            sources,
+            modules,
+            diagnostics: Vec::new(),
+            parse: syntax::parse,
+            open: Vec::new(),
+        }
     }
 
     pub fn load_prelude(&mut self) {
@@ -184,7 +155,7 @@ impl<'a> Loader<'a> {
         let is_library = matches!(origin, Origin::Library(_));
         let file = self.sources.add(path.display().to_string(), text.to_owned(), is_library);
         self.open.push((origin, path));
-        let parsed = syntax::parse(file, text, operators, self);
+        let parsed = (self.parse)(file, text, operators, self);
         self.open.pop();
         self.diagnostics.extend(parsed.diagnostics);
         let syntax::Parsed { statements, operators, exports, .. } = parsed;

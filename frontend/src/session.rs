@@ -50,11 +50,11 @@ pub struct Compiled {
 }
 
 pub struct Session {
-    library: &'static Library,
-    sources: Sources,
-    modules: Modules,
-    names: Resolution,
-    operators: Operators,
+    pub(crate) library: &'static Library,
+    pub(crate) sources: Sources,
+    pub(crate) modules: Modules,
+    pub(crate) names: Resolution,
+    pub(crate) operators: Operators,
     /// The state that the last accepted entry left: its scope, and the number of modules.
     accepted: (Mark, usize),
     pending: Option<Pending>,
@@ -62,7 +62,7 @@ pub struct Session {
     pub language: Language,
     /// Whether Funky is evaluated by need.
     pub is_lazy: bool,
-    history: History,
+    pub(crate) history: History,
 }
 
 /// What the last entry would add to the session.
@@ -74,7 +74,7 @@ struct Pending {
     history: Option<History>,
 }
 
-struct NoFiles;
+pub(crate) struct NoFiles;
 
 impl Files for NoFiles {
     fn read(&self, _: &Path) -> Result<File, String> {
@@ -163,15 +163,7 @@ impl Session {
             Goal::Entry { echo: true } => Echo::Everything,
             _ => Echo::Nothing,
         };
-        let input = Input { modules: &self.modules, sources: &self.sources, library: self.library };
-        self.names.resolve_main(input, main, echo, diagnostics);
-        if self.names.program.uses_any && self.names.program.dynamic.is_none() {
-            let mut loader = Loader::new(self.library, files, &mut self.sources, &mut self.modules);
-            let module = loader.load_library("dynamic", self.library.dynamic);
-            diagnostics.append(&mut loader.diagnostics);
-            let input = Input { modules: &self.modules, sources: &self.sources, library: self.library };
-            self.names.resolve_dynamic(input, module, diagnostics);
-        }
+        self.resolve(main, echo, diagnostics);
 
         let program = &self.names.program;
         let mut checker = check::check(program, &self.sources, matches!(goal, Goal::Entry { .. }));
@@ -199,6 +191,18 @@ impl Session {
                 (*ir, self.pending) = (Some(lowered), Some(Pending { main, kept, generic, history }))
             }
             Err(errors) => diagnostics.extend(errors),
+        }
+    }
+
+    pub(crate) fn resolve(&mut self, main: ModuleId, echo: Echo, diagnostics: &mut Vec<Diagnostic>) {
+        let input = Input { modules: &self.modules, sources: &self.sources, library: self.library };
+        self.names.resolve_main(input, main, echo, diagnostics);
+        if self.names.program.uses_any && self.names.program.dynamic.is_none() {
+            let mut loader = Loader::new(self.library, &NoFiles, &mut self.sources, &mut self.modules);
+            let module = loader.load_library("dynamic", self.library.dynamic);
+            diagnostics.append(&mut loader.diagnostics);
+            let input = Input { modules: &self.modules, sources: &self.sources, library: self.library };
+            self.names.resolve_dynamic(input, module, diagnostics);
         }
     }
 
@@ -252,35 +256,5 @@ impl Session {
         let parsed = syntax::parse(FileId::default(), text, &self.operators, &mut Later);
         let mut errors = parsed.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).peekable();
         errors.peek().is_some() && errors.all(|error| error.wants_more)
-    }
-
-    /// The names that the next entry can use, sorted.
-    pub fn names(&mut self) -> Vec<String> {
-        self.discard();
-        let mut names: Vec<_> = match self.language.dialect() {
-            Some(dialect) => dialect.words(&self.history),
-            None => self.names.visible_names().map(str::to_owned).collect(),
-        };
-        names.sort();
-        names.dedup();
-        names
-    }
-
-    /// The `///` comments on the name, in the newest module that has any, and that module's name
-    /// if it is one of the standard library.
-    pub fn documentation(&mut self, name: &str) -> Option<(String, Option<&'static str>)> {
-        self.discard();
-        if self.language != Language::Vec3 {
-            return None;
-        }
-        if let Some(text) = self.modules.all().iter().rev().find_map(|module| module.documentation(name)) {
-            return Some((text, None));
-        }
-        let library = self.library;
-        library.modules.iter().filter(|(_, text)| text.contains(name)).find_map(|&(module, text)| {
-            let id = Loader::new(library, &NoFiles, &mut self.sources, &mut self.modules)
-                .load_library(module, text);
-            Some((self.modules.get(id).documentation(name)?, Some(module)))
-        })
     }
 }

@@ -90,6 +90,11 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// That of the next file to be added.
+    pub fn next_id(&self) -> FileId {
+        FileId(self.files.len() as u32)
+    }
+
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
     }

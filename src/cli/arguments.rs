@@ -84,6 +84,12 @@ pub enum Command {
         #[arg(long)]
         libs: bool,
     },
+    /// Serve an editor as a language server, on the standard streams
+    Lsp {
+        /// Changes nothing, but some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a script that makes a shell complete this command
     Completions { shell: clap_complete::Shell },
     /// Write the manual pages, for a release

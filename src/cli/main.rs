@@ -4,6 +4,7 @@
 
 mod arguments;
 mod bench;
+mod lsp;
 mod repl;
 mod terminal;
 
@@ -70,6 +71,7 @@ fn execute(command: Command) -> Result<u8, Error> {
             let flags = [cflags.then(config::compiler_flags), libs.then(config::linker_flags).transpose()?];
             Ok(show(&(Vec::from_iter(flags.into_iter().flatten()).join(" ") + "\n")))
         }
+        Command::Lsp { .. } => lsp::run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "vec3", &mut script);

@@ -1,5 +1,6 @@
 //! Tests of the built `vec3` command, as a user meets it. docs/testing.md says how to add one.
 
+mod analysis;
 mod benchmarks;
 mod case;
 mod cases;
@@ -10,6 +11,7 @@ mod examples;
 mod formulas;
 mod keys;
 mod library;
+mod lsp;
 mod manual;
 mod mode;
 mod passes;
@@ -37,6 +39,7 @@ use trials_of;
 
 fn main() -> ExitCode {
     let suites = [
+        analysis::trials,
         benchmarks::trials,
         cases::trials,
         command::trials,
@@ -46,6 +49,7 @@ fn main() -> ExitCode {
         formulas::trials,
         keys::trials,
         library::trials,
+        lsp::trials,
         manual::trials,
         passes::trials,
         repl::trials,

@@ -13,7 +13,7 @@ use wait_timeout::ChildExt;
 pub const VEC3: &str = env!("CARGO_BIN_EXE_vec3");
 
 /// Only turns a hang into a failure: no test comes near it.
-const PATIENCE: Duration = Duration::from_secs(300);
+pub const PATIENCE: Duration = Duration::from_secs(300);
 
 pub struct Sandbox(TempDir);
 

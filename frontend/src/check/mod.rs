@@ -9,6 +9,7 @@ mod annotation;
 mod call;
 mod control;
 mod definition;
+mod describe;
 pub mod exhaustiveness;
 mod export;
 mod expr;

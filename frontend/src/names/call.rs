@@ -1,7 +1,8 @@
 //! Names and operators, as values and in calls.
 
 use super::Resolver;
-use super::scope::{Meaning, Namespace};
+use super::focus::Found;
+use super::scope::{Defined, Meaning, Namespace};
 use super::tree::{
     BindingId, Expr, ExprKind, If, IfForm, Intrinsic, Lambda, Literal, Name, Pattern, PatternKind,
 };
@@ -44,7 +45,7 @@ impl Resolver<'_> {
         operands: Vec<Expr>,
         tests_length: bool,
     ) -> ExprKind {
-        match self.operator(namespace, operator) {
+        match self.find_operator(namespace, operator) {
             Some(meaning) => self.apply(operator.span, operator, meaning, operands, tests_length),
             None => {
                 self.unknown_operator(operator);
@@ -53,14 +54,19 @@ impl Resolver<'_> {
         }
     }
 
-    fn operator(&self, namespace: Namespace, operator: &Name) -> Option<Meaning> {
-        self.lookup(namespace, &operator.text).or_else(|| {
+    fn find_operator(&mut self, namespace: Namespace, operator: &Name) -> Option<Meaning> {
+        self.note_operator(namespace, operator);
+        self.operator(namespace, operator).map(|defined| defined.meaning.clone())
+    }
+
+    pub(super) fn operator(&self, namespace: Namespace, operator: &Name) -> Option<&Defined> {
+        self.defined(namespace, None, &operator.text).or_else(|| {
             let function = match (&*operator.text, namespace) {
                 ("X", Namespace::Operator(Notation::Infix)) => "crossProduct",
                 (".*", Namespace::Operator(Notation::Infix)) => "dotProduct",
                 _ => return None,
             };
-            self.prelude.get(&(Namespace::Value, function.into())).cloned()
+            self.prelude.get(&(Namespace::Value, function.into()))
         })
     }
 
@@ -71,15 +77,30 @@ impl Resolver<'_> {
         (self.module.is_library && is_primitive).then(|| Intrinsic::named(&name.text)).flatten()
     }
 
-    fn module_named_by(&self, expr: &ast::Expr) -> Option<ModuleId> {
+    pub(super) fn module_named_by(&self, expr: &ast::Expr) -> Option<ModuleId> {
         let found = match &expr.kind {
-            ast::ExprKind::Name(name) => self.lookup(Namespace::Value, name),
-            ast::ExprKind::Field { record, name } => self.exports[&self.module_named_by(record)?]
-                .get(&(Namespace::Value, name.text.clone()))
-                .cloned(),
+            ast::ExprKind::Name(name) => self.defined(Namespace::Value, None, name),
+            ast::ExprKind::Field { record, name } => {
+                self.defined(Namespace::Value, Some(self.module_named_by(record)?), &name.text)
+            }
             _ => None,
         };
-        if let Some(Meaning::Module(module)) = found { Some(module) } else { None }
+        if let Meaning::Module(module) = found?.meaning { Some(module) } else { None }
+    }
+
+    fn field(&mut self, span: Span, record: &ast::Expr, name: &Name) -> Expr {
+        let record = self.expr(record);
+        let is_completing = self.is_completing(name.span);
+        if is_completing {
+            self.note(name.span, Found::FieldsOf(record.id));
+        }
+        // A half-typed name must not become part of the record's type.
+        if is_completing || name.text.is_empty() {
+            return self.node(span, ExprKind::Error(vec![record]));
+        }
+        let field = self.node(span, ExprKind::Field { record: Box::new(record), name: name.clone() });
+        self.note_field(name, field.id);
+        field
     }
 
     fn classify(&mut self, expr: &ast::Expr, arguments: Option<usize>) -> Reference {
@@ -94,8 +115,9 @@ impl Resolver<'_> {
                     notations.reverse();
                 }
                 let name = named(text);
-                let meaning =
-                    notations.into_iter().find_map(|each| self.operator(Namespace::Operator(each), &name));
+                let meaning = notations
+                    .into_iter()
+                    .find_map(|each| self.find_operator(Namespace::Operator(each), &name));
                 if meaning.is_none() {
                     self.unknown_operator(&name);
                 }
@@ -105,10 +127,10 @@ impl Resolver<'_> {
                 if let Some(intrinsic) = self.primitive(expr) {
                     Some((name.clone(), Meaning::Intrinsic(intrinsic)))
                 } else if let Some(module) = self.module_named_by(record) {
+                    self.note_modules(record);
                     self.find(Namespace::Value, Some(module), name).map(|meaning| (name.clone(), meaning))
                 } else {
-                    let kind = ExprKind::Field { record: self.boxed(record), name: name.clone() };
-                    return Reference::Computed(self.node(expr.span, kind));
+                    return Reference::Computed(self.field(expr.span, record, name));
                 }
             }
             _ => return Reference::Computed(self.expr(expr)),
@@ -126,7 +148,7 @@ impl Resolver<'_> {
         ExprKind::Variable(binding)
     }
 
-    fn value_of(&mut self, name: &Name, meaning: Meaning) -> ExprKind {
+    pub(super) fn value_of(&mut self, name: &Name, meaning: Meaning) -> ExprKind {
         let arity = match &meaning {
             Meaning::Variable(binding) => return self.variable(*binding),
             Meaning::Overloads(overloads) => return self.variable(overloads[0].1),

@@ -36,7 +36,7 @@ impl Resolver<'_> {
                     fields.iter().map(|field| self.type_expr(field, Some(&declaration.parameters))).collect();
                 self.program.data[*id].variants.push(Variant { name: name.text.clone(), fields });
                 let constructor = Constructor { data: *id, variant: index };
-                self.define((Namespace::Value, name.text.clone()), Meaning::Constructor(constructor));
+                self.define(Namespace::Value, name, Meaning::Constructor(constructor));
             }
         }
         let declared: Vec<_> = data.iter().map(|&(id, declaration, _)| (id, declaration)).collect();
@@ -84,11 +84,10 @@ impl Resolver<'_> {
     /// Brings a data type's name into scope, before its fields are known.
     fn announce(&mut self, declaration: &TypeDeclaration) -> DataId {
         let (name, parameters) = (declaration.name.text.clone(), declaration.parameters.len());
-        let data =
-            DataType { name: name.clone(), parameters, variants: Vec::new(), holds: Contents::default() };
+        let data = DataType { name, parameters, variants: Vec::new(), holds: Contents::default() };
         let id = self.program.data.push(data);
         let body = Annotation::Data(id, (0..parameters).map(Annotation::Parameter).collect());
-        self.define((Namespace::Type, name), Meaning::Type { parameters, body });
+        self.define(Namespace::Type, &declaration.name, Meaning::Type { parameters, body });
         id
     }
 
@@ -113,7 +112,7 @@ impl Resolver<'_> {
                 let body =
                     if is_cycle { Annotation::Error } else { self.type_expr(body, Some(&alias.parameters)) };
                 let meaning = Meaning::Type { parameters: alias.parameters.len(), body };
-                self.define((Namespace::Type, alias.name.text.clone()), meaning);
+                self.define(Namespace::Type, &alias.name, meaning);
             }
         }
     }

@@ -122,6 +122,7 @@ impl Resolver<'_> {
             let annotation = self.annotation(annotation);
             value = self.node(value.span, ExprKind::Annotated { value: Box::new(value), annotation });
         }
+        self.note_field(&field.name, value.id);
         (field.name.clone(), value)
     }
 

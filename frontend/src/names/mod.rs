@@ -10,6 +10,7 @@ mod components;
 mod declaration;
 mod export;
 mod expr;
+pub mod focus;
 mod intrinsic;
 mod pattern;
 mod scope;
@@ -23,8 +24,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vec3_ir::table::Table;
 
 pub use self::components::components;
-pub use self::scope::Mark;
-use self::scope::{Exports, Key, Meaning, Namespace, Scope};
+use self::focus::Focus;
+use self::scope::{Defined, Exports, Namespace, Scope};
+pub use self::scope::{Mark, Meaning};
 use self::tree::{Binding, BindingId, Expr, ExprKind, IfForm, Name, NodeId, Program, Statement, Symbol};
 use crate::diagnostic::Diagnostic;
 use crate::modules::{Library, Modules};
@@ -45,6 +47,8 @@ pub enum Echo {
 #[derive(Default)]
 pub struct Resolution {
     pub program: Program,
+    /// Set while an editor asks about a place.
+    pub focus: Option<Focus>,
     nodes: Table<NodeId, ()>,
     prelude: Exports,
     /// The prelude's private names, which the rest of the library may use.
@@ -66,7 +70,8 @@ pub struct Input<'a> {
 impl Resolution {
     fn resolver<'a>(&'a mut self, input: Input<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Resolver<'a> {
         let Input { modules, sources, library } = input;
-        let Resolution { program, nodes, prelude, internals, exports, functions, measuring, .. } = self;
+        let Resolution { program, focus, nodes, prelude, internals, exports, functions, measuring, .. } =
+            self;
         let (module, measurements, references, immediate) = Default::default();
         Resolver {
             modules,
@@ -74,6 +79,7 @@ impl Resolution {
             library,
             diagnostics,
             program,
+            focus,
             nodes,
             prelude,
             internals,
@@ -127,6 +133,7 @@ impl Resolution {
             resolver.program.statements.push(Statement::Show { value, with_type: echo == Echo::Everything });
         }
         resolver.resolve_exports(&input.modules.get(main).exports);
+        resolver.mention_subjects();
         resolver.program.mentions = resolver.references;
         self.main_scope = resolver.module.scope;
     }
@@ -134,10 +141,11 @@ impl Resolution {
     pub fn resolve_dynamic(&mut self, input: Input, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
         let representation = self.program.data.next_id();
         self.resolver(input, diagnostics).run_module(module);
-        let functions = self.exports[&module].iter().filter_map(|((_, name), meaning)| match meaning {
-            Meaning::Variable(binding) => Some((name.clone(), *binding)),
-            _ => None,
-        });
+        let functions =
+            self.exports[&module].iter().filter_map(|((_, name), defined)| match &defined.meaning {
+                Meaning::Variable(binding) => Some((name.clone(), *binding)),
+                _ => None,
+            });
         self.program.dynamic = Some(tree::Dynamic { representation, functions: functions.collect() });
     }
 
@@ -150,25 +158,21 @@ impl Resolution {
         self.main_scope.restore(mark);
         self.exports.retain(|module, _| module.0 < first_module);
     }
-
-    /// The names that a main module can use, without operators.
-    pub fn visible_names(&self) -> impl Iterator<Item = &str> {
-        let keys = self.main_scope.keys().chain(self.prelude.keys());
-        let names = keys.filter(|key| !matches!(key.0, Namespace::Operator(_))).map(|key| &*key.1);
-        names.chain(annotation::BUILT_IN.iter().map(|(name, _)| *name))
-    }
 }
 
 fn built_in_operators() -> Exports {
     let key = |notation, symbol: &str| (Namespace::Operator(notation), Symbol::from(symbol));
+    let built_in = |meaning| Defined { meaning, origin: None };
     let mut operators = Exports::default();
     for (notation, table) in [(Notation::Infix, intrinsic::INFIX), (Notation::Prefix, intrinsic::PREFIX)] {
         operators.extend(
-            table.iter().map(|&(symbol, meaning)| (key(notation, symbol), Meaning::Intrinsic(meaning))),
+            table
+                .iter()
+                .map(|&(symbol, meaning)| (key(notation, symbol), built_in(Meaning::Intrinsic(meaning)))),
         );
     }
-    operators.insert(key(Notation::Infix, "&&"), Meaning::ShortCircuit(IfForm::And));
-    operators.insert(key(Notation::Infix, "||"), Meaning::ShortCircuit(IfForm::Or));
+    operators.insert(key(Notation::Infix, "&&"), built_in(Meaning::ShortCircuit(IfForm::And)));
+    operators.insert(key(Notation::Infix, "||"), built_in(Meaning::ShortCircuit(IfForm::Or)));
     operators
 }
 
@@ -178,6 +182,7 @@ struct Resolver<'a> {
     library: &'a Library,
     diagnostics: &'a mut Vec<Diagnostic>,
     program: &'a mut Program,
+    focus: &'a mut Option<Focus>,
     nodes: &'a mut Table<NodeId, ()>,
     prelude: &'a mut Exports,
     internals: &'a mut Exports,
@@ -257,17 +262,27 @@ impl Resolver<'_> {
     }
 
     fn lookup(&self, namespace: Namespace, name: &Symbol) -> Option<Meaning> {
-        let key = (namespace, name.clone());
-        let internal = || self.internals.get(&key).filter(|_| self.module.is_library);
-        self.module.scope.get(&key).or_else(|| self.prelude.get(&key)).or_else(internal).cloned()
+        self.defined(namespace, None, name).map(|defined| defined.meaning.clone())
     }
 
-    fn define(&mut self, key: Key, meaning: Meaning) {
-        let is_private = self.module.is_library && key.1.starts_with('_');
-        if self.module.nesting == 0 && !is_private {
-            self.module.exports.insert(key.clone(), meaning.clone());
+    /// Among a module's names, or else those in scope.
+    fn defined(&self, namespace: Namespace, module: Option<ModuleId>, name: &Symbol) -> Option<&Defined> {
+        let key = (namespace, name.clone());
+        if let Some(module) = module {
+            return self.exports[&module].get(&key);
         }
-        self.module.scope.define(key, meaning);
+        let internal = || self.internals.get(&key).filter(|_| self.module.is_library);
+        self.module.scope.get(&key).or_else(|| self.prelude.get(&key)).or_else(internal)
+    }
+
+    fn define(&mut self, namespace: Namespace, name: &Name, meaning: Meaning) {
+        let (key, defined) = ((namespace, name.text.clone()), Defined { meaning, origin: Some(name.span) });
+        self.note_definition(name, &defined);
+        let is_private = self.module.is_library && name.text.starts_with('_');
+        if self.module.nesting == 0 && !is_private {
+            self.module.exports.insert(key.clone(), defined.clone());
+        }
+        self.module.scope.define(key, defined);
     }
 
     fn new_binding(&mut self, mut name: Name) -> BindingId {

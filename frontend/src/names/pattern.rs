@@ -33,6 +33,7 @@ impl Resolver<'_> {
             Written::Wildcard => PatternKind::Wildcard,
             Written::Name(text) => {
                 let name = Name { text: text.clone(), span };
+                self.note_pattern(&name);
                 match self.lookup(Namespace::Value, text) {
                     Some(Meaning::Constructor(_)) => {
                         self.constructor(span, &Path { module: None, name }, Vec::new())
@@ -74,9 +75,8 @@ impl Resolver<'_> {
             let error = Diagnostic::error(name.span, format!("`{}` is bound twice", name.text));
             self.report(error.related(first, "first bound here").help("give each part a name of its own"));
         }
-        let key = (Namespace::Value, name.text.clone());
-        let binding = self.new_binding(name);
-        self.define(key, Meaning::Variable(binding));
+        let binding = self.new_binding(name.clone());
+        self.define(Namespace::Value, &name, Meaning::Variable(binding));
         PatternKind::Bind(binding)
     }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Annotation, BindingId, Constructor, IfForm, Intrinsic, Symbol};
+use crate::source::Span;
 use crate::syntax::ast::{ModuleId, Notation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,14 +32,21 @@ pub enum Meaning {
     },
 }
 
+#[derive(Clone, Debug)]
+pub struct Defined {
+    pub meaning: Meaning,
+    /// The name in its definition, unless it is built in.
+    pub origin: Option<Span>,
+}
+
 pub type Key = (Namespace, Symbol);
-pub type Exports = FxHashMap<Key, Meaning>;
+pub type Exports = FxHashMap<Key, Defined>;
 
 #[derive(Default)]
 pub struct Scope {
-    meanings: FxHashMap<Key, Meaning>,
+    meanings: FxHashMap<Key, Defined>,
     /// Each definition, with the meaning that it hid.
-    hidden: Vec<(Key, Option<Meaning>)>,
+    hidden: Vec<(Key, Option<Defined>)>,
 }
 
 /// A state of the scope to go back to.
@@ -46,11 +54,11 @@ pub struct Scope {
 pub struct Mark(usize);
 
 impl Scope {
-    pub fn get(&self, key: &Key) -> Option<&Meaning> {
+    pub fn get(&self, key: &Key) -> Option<&Defined> {
         self.meanings.get(key)
     }
 
-    pub fn define(&mut self, key: Key, meaning: Meaning) {
+    pub fn define(&mut self, key: Key, meaning: Defined) {
         let earlier = self.meanings.insert(key.clone(), meaning);
         self.hidden.push((key, earlier));
     }

@@ -13,6 +13,7 @@ use crate::syntax::ast::{self, ModuleId, StatementKind};
 
 impl Resolver<'_> {
     pub(super) fn statement(&mut self, statement: &ast::Statement, out: &mut Vec<Statement>) {
+        self.note_comments(statement);
         match &statement.kind {
             StatementKind::Expr(expr) => out.push(Statement::Expr(self.expr(expr))),
             StatementKind::Let { pattern, value, .. } => match pattern.plain_name() {
@@ -52,7 +53,7 @@ impl Resolver<'_> {
     ) -> Option<Statement> {
         let key = (namespace, name.text.clone());
         if let Some(intrinsic) = self.primitive(value) {
-            self.define(key, Meaning::Intrinsic(intrinsic));
+            self.define(namespace, name, Meaning::Intrinsic(intrinsic));
             return None;
         }
         let alias = annotation.is_none().then(|| self.function_named_by(value)).flatten();
@@ -72,7 +73,7 @@ impl Resolver<'_> {
             self.functions.insert(binding, lambda.parameters.len());
         }
         let meaning = alias.or_else(|| self.overloaded(&key, binding)).unwrap_or(Meaning::Variable(binding));
-        self.define(key, meaning);
+        self.define(namespace, name, meaning);
         let members = vec![Member { binding, annotation, value }];
         Some(Statement::Define(Definition { members, type_variables, ..Definition::default() }))
     }
@@ -104,7 +105,7 @@ impl Resolver<'_> {
         if !self.module.is_library || self.module.nesting > 0 {
             return None;
         }
-        let mut overloads = match self.module.exports.get(key)? {
+        let mut overloads = match &self.module.exports.get(key)?.meaning {
             Meaning::Variable(earlier) => vec![(*self.functions.get(earlier)?, *earlier)],
             Meaning::Overloads(overloads) => overloads.to_vec(),
             _ => return None,
@@ -118,7 +119,7 @@ impl Resolver<'_> {
         let bindings: Vec<_> = group.iter().map(|member| self.new_binding(member.name.clone())).collect();
         for (member, &binding) in group.iter().zip(&bindings) {
             let namespace = member.notation.map_or(Namespace::Value, Namespace::Operator);
-            self.define((namespace, member.name.text.clone()), Meaning::Variable(binding));
+            self.define(namespace, &member.name, Meaning::Variable(binding));
             if let ast::ExprKind::Lambda { parameters, .. } = &member.value.kind {
                 self.functions.insert(binding, parameters.len());
             }
@@ -169,7 +170,7 @@ impl Resolver<'_> {
     fn import(&mut self, module: ModuleId, alias: Option<&Name>) {
         self.run_module(module);
         match alias {
-            Some(alias) => self.define((Namespace::Value, alias.text.clone()), Meaning::Module(module)),
+            Some(alias) => self.define(Namespace::Value, alias, Meaning::Module(module)),
             None => {
                 for (key, meaning) in &self.exports[&module] {
                     self.module.scope.define(key.clone(), meaning.clone());

@@ -59,11 +59,10 @@ impl Resolver<'_> {
         module: Option<ModuleId>,
         name: &Name,
     ) -> Option<Meaning> {
-        let meaning = match module {
-            Some(module) => self.exports[&module].get(&(namespace, name.text.clone())).cloned(),
-            None => self.lookup(namespace, &name.text),
-        };
-        if meaning.is_none() {
+        self.note_mention(namespace, module, name);
+        let meaning = self.defined(namespace, module, &name.text).map(|defined| defined.meaning.clone());
+        // An editor's question shows no errors, and the search for a fix is slow.
+        if meaning.is_none() && self.focus.is_none() {
             let error = self.unknown(namespace, module, name);
             self.report(error);
         }
@@ -125,7 +124,7 @@ impl Resolver<'_> {
         }
         let key = (Namespace::Value, text.clone());
         for alias in self.module.scope.keys() {
-            if matches!(self.module.scope.get(alias), Some(Meaning::Module(module)) if self.exports[module].contains_key(&key))
+            if matches!(self.module.scope.get(alias).map(|own| &own.meaning), Some(Meaning::Module(module)) if self.exports[module].contains_key(&key))
             {
                 return Some(format!("its module is kept under a name: write `{}.{text}`", alias.1));
             }

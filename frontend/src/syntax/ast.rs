@@ -34,6 +34,32 @@ pub struct Statement {
     pub span: Span,
 }
 
+impl Statement {
+    /// Each name that it defines under a `///` comment, with the comment. A constructor has its type's.
+    pub fn comments(&self) -> Vec<(Name, &str)> {
+        let mut names: Vec<(Name, &Option<String>)> = Vec::new();
+        match &self.kind {
+            StatementKind::Let { pattern, doc, .. } => {
+                names.extend(pattern.plain_name().map(|(name, _)| (name, doc)))
+            }
+            StatementKind::LetOperator { operator, doc, .. } => names.push((operator.clone(), doc)),
+            StatementKind::LetRec(group) => {
+                names.extend(group.iter().map(|each| (each.name.clone(), &each.doc)))
+            }
+            StatementKind::Types(group) => {
+                for each in group {
+                    names.push((each.name.clone(), &each.doc));
+                    if let TypeBody::Variants(variants) = &each.body {
+                        names.extend(variants.iter().map(|variant| (variant.name.clone(), &each.doc)));
+                    }
+                }
+            }
+            _ => {}
+        }
+        names.into_iter().filter_map(|(name, doc)| Some((name, doc.as_deref()?))).collect()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum StatementKind {
     Expr(Expr),

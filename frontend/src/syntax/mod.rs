@@ -12,10 +12,12 @@ mod parser;
 #[cfg(test)]
 mod tests;
 mod token;
+mod word;
 
 pub use dump::{dump_tokens, dump_tree};
 pub use highlight::{Highlight, highlight};
 pub use operators::Operators;
+pub(crate) use word::{Word, word_at};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
@@ -51,10 +53,25 @@ pub struct Parsed {
 /// Parses one file. A deeply nested program needs a large stack, as do its tree's `clone` and `drop`.
 pub fn parse(file: FileId, text: &str, in_scope: &Operators, importer: &mut dyn Importer) -> Parsed {
     let (tokens, mut diagnostics) = lexer::lex(file, text);
-    let mut parsed = parser::parse(file, text, &tokens, in_scope, importer);
+    let mut parsed = parser::parse(file, text, &tokens, in_scope, importer, false);
     diagnostics.append(&mut parsed.diagnostics);
     diagnostics.sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span.start));
     diagnostics.truncate(MAX_ERRORS);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     Parsed { diagnostics, ..parsed }
+}
+
+/// Keeps all that it can of statements with errors, and reports none.
+pub(crate) fn parse_mending(
+    file: FileId,
+    text: &str,
+    in_scope: &Operators,
+    importer: &mut dyn Importer,
+) -> Parsed {
+    let parsed = parser::parse(file, text, &lexer::lex(file, text).0, in_scope, importer, true);
+    Parsed { exports: Vec::new(), diagnostics: Vec::new(), ..parsed }
+}
+
+pub(crate) fn keywords() -> impl Iterator<Item = &'static str> {
+    token::Keyword::SPELLINGS.iter().copied()
 }

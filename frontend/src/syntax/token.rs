@@ -81,33 +81,44 @@ pub enum Keyword {
     With,
 }
 
+/// Gives each keyword's spelling once, for both the lexer and the list of them all.
+macro_rules! spellings {
+    ($($word:literal => $keyword:ident,)*) => {
+        pub const SPELLINGS: &[&str] = &[$($word),*];
+
+        pub fn from_word(word: &str) -> Option<Keyword> {
+            match word {
+                $($word => Some(Keyword::$keyword),)*
+                _ => None,
+            }
+        }
+    };
+}
+
 impl Keyword {
-    pub fn from_word(word: &str) -> Option<Keyword> {
-        Some(match word {
-            "and" => Keyword::And,
-            "assert" => Keyword::Assert,
-            "async" => Keyword::Async,
-            "else" => Keyword::Else,
-            "export" => Keyword::Export,
-            "false" => Keyword::False,
-            "for" => Keyword::For,
-            "if" => Keyword::If,
-            "import" => Keyword::Import,
-            "in" => Keyword::In,
-            "infix" => Keyword::Infix,
-            "infixl" => Keyword::Infixl,
-            "infixr" => Keyword::Infixr,
-            "let" => Keyword::Let,
-            "match" => Keyword::Match,
-            "or" => Keyword::Or,
-            "rec" => Keyword::Rec,
-            "then" => Keyword::Then,
-            "true" => Keyword::True,
-            "type" => Keyword::Type,
-            "while" => Keyword::While,
-            "with" => Keyword::With,
-            _ => return None,
-        })
+    spellings! {
+        "and" => And,
+        "assert" => Assert,
+        "async" => Async,
+        "else" => Else,
+        "export" => Export,
+        "false" => False,
+        "for" => For,
+        "if" => If,
+        "import" => Import,
+        "in" => In,
+        "infix" => Infix,
+        "infixl" => Infixl,
+        "infixr" => Infixr,
+        "let" => Let,
+        "match" => Match,
+        "or" => Or,
+        "rec" => Rec,
+        "then" => Then,
+        "true" => True,
+        "type" => Type,
+        "while" => While,
+        "with" => With,
     }
 
     /// Whether the word starts a statement and never an expression.

@@ -11,15 +11,11 @@ use rustyline::hint::Hinter;
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Cmd, ColorMode, CompletionType, Config, Context, Helper, KeyCode, KeyEvent, Modifiers};
-use vec3::{Highlight, Language, Session};
+use vec3::{Highlight, Language, Session, Source};
 
 use super::COMMANDS;
 use crate::terminal::{has_colour, tell};
 
-const KEYWORDS: [&str; 14] = [
-    "assert", "async", "else", "false", "for", "import", "in", "let", "match", "rec", "then", "true", "type",
-    "while",
-];
 const HISTORY_LENGTH: usize = 2_000;
 
 pub struct Editor {
@@ -127,12 +123,15 @@ impl Completer for Assistant<'_> {
         let candidates: Vec<String> = if &line[..start] == ":" {
             start = 0;
             COMMANDS.map(str::to_owned).into()
-        } else if start == cursor {
+        } else if start == cursor && !line[..cursor].ends_with('.') {
             return Ok((cursor, vec![Pair { display: String::new(), replacement: "    ".to_owned() }]));
         } else {
-            // The names of another language include its keywords.
-            let keywords = KEYWORDS.into_iter().filter(|_| self.0.language() == Language::Vec3);
-            self.0.names().into_iter().chain(keywords.map(str::to_owned)).collect()
+            // What follows a command such as `:type` is an entry.
+            let command = line.split_inclusive(' ').next().filter(|word| word.starts_with(':')).unwrap_or("");
+            let skipped = command.len().min(cursor);
+            let found = self.0.completions(Source::from_text("<repl>", &line[skipped..]), cursor - skipped);
+            start = found.first().map_or(start, |first| skipped + first.range.start);
+            found.into_iter().map(|each| each.name).collect()
         };
         let fitting = candidates.into_iter().filter(|candidate| candidate.starts_with(&line[start..cursor]));
         Ok((start, fitting.map(|name| Pair { display: name.clone(), replacement: name }).collect()))

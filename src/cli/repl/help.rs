@@ -62,12 +62,20 @@ pub fn on_name(session: &Session, name: &str) -> Option<String> {
     let name = name.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(name);
     let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_');
     let value = if is_word { name.to_owned() } else { format!("({name})") };
-    let ty = session.type_of(Source::from_text("<help>", value.as_str())).ok().filter(|ty| !ty.is_empty());
-    // Funky's types come with their expression.
-    let parts: Vec<_> = ty
-        .map(|ty| if session.language() == Language::Funky { ty } else { format!("{value} : {ty}") })
-        .into_iter()
-        .chain(session.documentation(name))
-        .collect();
-    (!parts.is_empty()).then(|| parts.join("\n\n"))
+    let entry = Source::from_text("<help>", value.as_str());
+    let parts: Vec<_> = match session.language() {
+        Language::Vec3 => {
+            let found = session.describe(entry, value.len())?;
+            found.signature.into_iter().chain(found.documentation).collect()
+        }
+        // Funky's types come with their expression.
+        Language::Funky => session.type_of(entry).into_iter().collect(),
+        _ => session
+            .type_of(entry)
+            .iter()
+            .filter(|ty| !ty.is_empty())
+            .map(|ty| format!("{value} : {ty}"))
+            .collect(),
+    };
+    Some(parts.join("\n\n")).filter(|text| !text.is_empty())
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Context, Parse, Parser};
+use super::{Context, Failed, Parse, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{Expr, ExprKind, FieldValue, Name, StatementKind};
 use crate::syntax::token::{Bracket, Keyword, TokenKind};
@@ -48,7 +48,10 @@ impl Parser<'_> {
                         return self.record(Some(Box::new(base)));
                     }
                     _ if self.end_statement(start).is_ok() => statements.push(statement),
-                    _ => self.recover(start),
+                    _ => {
+                        statements.extend(self.can_mend().then_some(statement));
+                        self.recover(start);
+                    }
                 },
                 Ok(None) | Err(_) => self.recover(start),
             }
@@ -83,7 +86,8 @@ impl Parser<'_> {
 
     fn record(&mut self, base: Option<Box<Expr>>) -> Parse<ExprKind> {
         let first = self.field_value()?;
-        if base.is_none() && (self.at(TokenKind::Semicolon) || self.starts_line() && !self.at_field_end()) {
+        let ends_as_statement = self.at(TokenKind::Semicolon) || self.starts_line() && !self.at_field_end();
+        if base.is_none() && ends_as_statement && !self.can_mend() {
             let name = &first.name.text;
             let error =
                 Diagnostic::error(first.name.span, format!("`{name} = …` is neither a field nor a `let`"))
@@ -92,7 +96,7 @@ impl Parser<'_> {
             return self.fail(error);
         }
         let fields = self.more_items(Bracket::Curly, first, Self::field_value)?;
-        self.reject_repeated_fields(fields.iter().map(|field| &field.name));
+        self.reject_repeated_fields(fields.iter().map(|field| &field.name))?;
         Ok(ExprKind::Record { base, fields })
     }
 
@@ -113,19 +117,24 @@ impl Parser<'_> {
         } else {
             None
         };
-        if !self.eat_piece("=") {
+        if !self.eat_piece("=") && !self.can_mend() {
             return self.expected_with("`=`", FIELD_FORM);
         }
         Ok(FieldValue { name, annotation, value: self.expr()? })
     }
 
-    pub(super) fn reject_repeated_fields<'n>(&mut self, names: impl Iterator<Item = &'n Name>) {
+    pub(super) fn reject_repeated_fields<'n>(&mut self, names: impl Iterator<Item = &'n Name>) -> Parse<()> {
         let mut seen = FxHashMap::default();
         for Name { text, span } in names {
             if let Some(earlier) = seen.insert(text, *span) {
                 let error = Diagnostic::error(*span, format!("the field `{text}` is named twice"));
                 self.report(error.related(earlier, "first named here"));
+                // A mended tree goes on to the checker, which relies on distinct fields.
+                if self.is_mending {
+                    return Err(Failed);
+                }
             }
         }
+        Ok(())
     }
 }

@@ -25,7 +25,7 @@ impl Parser<'_> {
     }
 
     fn reject_equals_sign(&mut self) -> Parse<()> {
-        if self.symbols() != "=" {
+        if self.symbols() != "=" || self.can_mend() {
             return Ok(());
         }
         self.fail(
@@ -58,7 +58,7 @@ impl Parser<'_> {
     /// Reads through the `then`.
     fn if_condition(&mut self) -> Parse<Expr> {
         let condition = self.before_brace(Self::condition)?;
-        if !self.eat_keyword(Keyword::Then) {
+        if !self.eat_keyword(Keyword::Then) && !self.can_mend() {
             return self.expected_or("`then`", IF_FORM);
         }
         Ok(condition)
@@ -75,7 +75,7 @@ impl Parser<'_> {
             self.advance();
             let condition = self.operation()?;
             self.reject_equals_sign()?;
-            if !self.eat_keyword(Keyword::Else) {
+            if !self.eat_keyword(Keyword::Else) && !self.can_mend() {
                 let help = match self.kind() {
                     TokenKind::Keyword(Keyword::For) => "a filter comes last: `[x for x in xs if condition]`",
                     TokenKind::Keyword(Keyword::Then) => {
@@ -104,16 +104,20 @@ impl Parser<'_> {
         let keyword = self.advance();
         let scrutinee = Box::new(self.before_brace(Self::expr)?);
         if !self.at(TokenKind::Open(Bracket::Curly)) {
+            if self.can_mend() {
+                return Ok(self.without_arms(*scrutinee));
+            }
             return self.expected_or("`{`", "a match is written `match x { 0 -> a, _ -> b }`");
         }
-        if self.ahead(1).kind == TokenKind::Close(Bracket::Curly) {
+        if self.ahead(1).kind == TokenKind::Close(Bracket::Curly) && !self.can_mend() {
             let error = Diagnostic::error(keyword, "this `match` has no arms");
             return self.fail(error.help("an arm is written `pattern -> value`"));
         }
+        let is_closed = self.token().partner.is_some();
         let arms = self.bracketed(Bracket::Curly, |parser| {
             parser.context = Context::STATEMENTS;
             let mut arms = Vec::new();
-            while !parser.at_end_of_sequence() {
+            while !parser.at_end_of_sequence() && (is_closed || !parser.at_next_declaration()) {
                 let start = parser.cursor.index;
                 match parser.arm() {
                     Ok(arm) => arms.push(arm),
@@ -122,7 +126,12 @@ impl Parser<'_> {
             }
             Ok(arms)
         })?;
-        Ok(ExprKind::Match { scrutinee, arms })
+        Ok(if arms.is_empty() { self.without_arms(*scrutinee) } else { ExprKind::Match { scrutinee, arms } })
+    }
+
+    /// Stands for a match of which only the start can be read.
+    fn without_arms(&self, scrutinee: Expr) -> ExprKind {
+        ExprKind::Call { callee: Box::new(self.hole()), arguments: vec![scrutinee] }
     }
 
     fn arm(&mut self) -> Parse<Arm> {
@@ -139,7 +148,7 @@ impl Parser<'_> {
         self.expect_piece("->")?;
         let body = self.expr()?;
         let ended = self.starts_line() || self.at_closer();
-        if !(self.eat(TokenKind::Comma) || self.eat(TokenKind::Semicolon) || ended) {
+        if !(self.eat(TokenKind::Comma) || self.eat(TokenKind::Semicolon) || ended || self.can_mend()) {
             return self
                 .expected_or("`,` or a new line after the arm", "arms on one line need commas between them");
         }
@@ -156,6 +165,9 @@ impl Parser<'_> {
         };
         let driver = Box::new(self.driver(state.is_some())?);
         if !self.at(TokenKind::Open(Bracket::Curly)) {
+            if self.can_mend() {
+                return Ok(ExprKind::Loop { state, driver, body: Box::new(self.hole()) });
+            }
             return self.expected_or("`{`", "the body of a loop goes in braces: `for x in xs { print(x) }`");
         }
         self.reject_assignment(state.as_deref())?;
@@ -172,7 +184,7 @@ impl Parser<'_> {
             return self
                 .expected_with("`for` or `while`", "keep several values in a tuple: `with (a, b) = (0, 1)`");
         }
-        if !self.eat_keyword(Keyword::While) {
+        if !self.eat_keyword(Keyword::While) && !self.can_mend() {
             return self.expected_or(
                 "`for` or `while`",
                 "a loop is written `with total = 0 for x in xs { total + x }`",
@@ -190,7 +202,7 @@ impl Parser<'_> {
     /// The pattern after `for`, and the `in`.
     pub(super) fn loop_variable(&mut self) -> Parse<Pattern> {
         let pattern = self.binding_pattern()?;
-        if !self.eat_keyword(Keyword::In) {
+        if !self.eat_keyword(Keyword::In) && !self.can_mend() {
             return self.expected_with("`in`", "a loop over numbers is written `for i in [1..n]`");
         }
         Ok(pattern)

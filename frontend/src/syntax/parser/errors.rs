@@ -9,7 +9,7 @@ use crate::syntax::token::{Bracket, Keyword, Token, TokenKind};
 
 impl<'a> Parser<'a> {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
-        if self.fatal.is_none() && self.diagnostics.len() < MAX_ERRORS {
+        if self.fatal.is_none() && !self.is_mending && self.diagnostics.len() < MAX_ERRORS {
             self.diagnostics.push(diagnostic);
         }
     }

@@ -132,6 +132,11 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self, claim: Claim) -> Parse<Expr> {
+        let operand = self.whole_operand(claim);
+        self.or_hole(operand)
+    }
+
+    fn whole_operand(&mut self, claim: Claim) -> Parse<Expr> {
         if self.at(TokenKind::Symbols) {
             return self.prefixed(claim);
         }
@@ -230,7 +235,8 @@ impl Parser<'_> {
             let error = Diagnostic::error(point, "a decimal point needs a digit after it");
             return self.fail(error.help("write `2.0` rather than `2.`"));
         }
-        self.field_name()
+        let name = self.field_name();
+        self.mended(name, || self.missing_name())
     }
 
     fn index(&mut self, subject: Box<Expr>) -> Parse<ExprKind> {

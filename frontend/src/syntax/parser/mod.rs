@@ -9,6 +9,7 @@ mod errors;
 mod expr;
 mod habits;
 mod lambda;
+mod mending;
 mod operator_definition;
 mod pattern;
 mod primary;
@@ -36,6 +37,7 @@ pub fn parse(
     tokens: &Tokens,
     in_scope: &Operators,
     importer: &mut dyn Importer,
+    is_mending: bool,
 ) -> Parsed {
     let mut parser = Parser {
         file,
@@ -57,6 +59,7 @@ pub fn parse(
         warnings: Vec::new(),
         unclosed: None,
         fatal: None,
+        is_mending,
     };
     let statements = parser.statements(Vec::new());
     let mut diagnostics = parser.diagnostics;
@@ -134,6 +137,7 @@ struct Parser<'a> {
     unclosed: Option<(usize, Span)>,
     /// An error after which parsing stops.
     fatal: Option<Diagnostic>,
+    is_mending: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -295,7 +299,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expect_piece(&mut self, piece: &str) -> Parse<()> {
-        if self.eat_piece(piece) { Ok(()) } else { self.unexpected(&format!("`{piece}`"), None) }
+        if self.eat_piece(piece) || self.can_mend() {
+            Ok(())
+        } else {
+            self.unexpected(&format!("`{piece}`"), None)
+        }
     }
 
     fn take_name(&mut self) -> Name {
@@ -309,7 +317,9 @@ impl<'a> Parser<'a> {
     /// A keyword is unambiguous as the name of a field: `{type = "bar"}`.
     fn field_name(&mut self) -> Parse<Name> {
         match self.kind() {
-            TokenKind::Keyword(_) if !self.after_break() => Ok(self.take_name()),
+            TokenKind::Keyword(_) if !self.after_break() && !self.at_next_declaration() => {
+                Ok(self.take_name())
+            }
             _ => self.name("the name of a field"),
         }
     }
@@ -350,7 +360,7 @@ impl<'a> Parser<'a> {
     /// Tries a rule, and leaves no trace if it gives nothing.
     fn attempt<T>(&mut self, rule: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         let (cursor, reported) = (self.cursor, self.diagnostics.len());
-        let result = rule(self);
+        let result = self.strictly(rule);
         if result.is_none() {
             self.cursor = cursor;
             self.diagnostics.truncate(reported);
@@ -361,7 +371,7 @@ impl<'a> Parser<'a> {
     /// Runs a rule for its answer alone, and leaves no trace.
     fn look_ahead<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
         let (cursor, reported) = (self.cursor, self.diagnostics.len());
-        let answer = rule(self);
+        let answer = self.strictly(rule);
         self.cursor = cursor;
         self.diagnostics.truncate(reported);
         answer
@@ -372,6 +382,12 @@ impl<'a> Parser<'a> {
         let (opener, reported) = (self.cursor.index, self.diagnostics.len());
         self.advance();
         let inside = self.within(Context::BRACKETS, |parser| parser.nested(rule));
+        if self.can_mend() {
+            if let Some(closer) = self.token_at(opener).partner {
+                self.jump_to(closer as usize + 1);
+            }
+            return inside;
+        }
         let Some(closer) = self.token_at(opener).partner else {
             return self.unclosed(bracket, opener, reported);
         };
@@ -404,7 +420,7 @@ impl<'a> Parser<'a> {
         while self.eat(TokenKind::Comma) && !self.at_closer() {
             items.push(item(self)?);
         }
-        if self.at_closer() { Ok(items) } else { self.expected_comma(bracket) }
+        if self.at_closer() || self.can_mend() { Ok(items) } else { self.expected_comma(bracket) }
     }
 
     /// Whether the closer just read had a comma before it, which makes `(a,)` a tuple.

@@ -66,7 +66,7 @@ impl Parser<'_> {
             }
             TokenKind::Open(Bracket::Curly) => {
                 let fields = self.items(Bracket::Curly, Self::field_pattern)?;
-                self.reject_repeated_fields(fields.iter().map(|(name, _)| name));
+                self.reject_repeated_fields(fields.iter().map(|(name, _)| name))?;
                 PatternKind::Record(fields)
             }
             TokenKind::Open(Bracket::Quote) => {

@@ -109,6 +109,7 @@ impl Parser<'_> {
         while !self.at_closer() {
             parts.push(match self.kind() {
                 TokenKind::Open(Bracket::Splice) => self.bracketed(Bracket::Splice, Self::expr)?,
+                kind if self.can_mend() && !matches!(kind, TokenKind::Literal(_)) => break,
                 _ => self.primary()?,
             });
         }

@@ -83,10 +83,15 @@ impl Parser<'_> {
             if start >= announced && self.is_let_rec(start) {
                 announced = self.announce_recursive_operators();
             }
-            match self.statement().and_then(|statement| self.end_statement(start).map(|()| statement)) {
-                Ok(Some(statement)) => sequence.push(statement),
-                Ok(None) => {}
-                Err(Failed) => self.recover(start),
+            let statement = self.statement();
+            let is_whole = statement.is_ok() && self.end_statement(start).is_ok();
+            if let Ok(Some(statement)) = statement
+                && (is_whole || self.can_mend())
+            {
+                sequence.push(statement);
+            }
+            if !is_whole {
+                self.recover(start);
             }
         }
         self.forget_operators(outer_operators);
@@ -126,7 +131,10 @@ impl Parser<'_> {
 
     /// Checks that the statement that began at token `start` ends here.
     pub(super) fn end_statement(&mut self, start: usize) -> Parse<()> {
-        if self.starts_line() {
+        if self.cursor.index == start {
+            // It is nothing but a hole.
+            return Err(Failed);
+        } else if self.starts_line() {
             self.warn_of_split_sum(start);
         } else if !self.at(TokenKind::Semicolon) && !self.at_end_of_sequence() {
             return self.unfinished_statement(start);

@@ -56,7 +56,7 @@ impl Parser<'_> {
             TokenKind::Open(Bracket::Square) => self.bracketed(Bracket::Square, Self::list_type)?,
             TokenKind::Open(Bracket::Curly) => {
                 let fields = self.items(Bracket::Curly, Self::field_type)?;
-                self.reject_repeated_fields(fields.iter().map(|(name, _)| name));
+                self.reject_repeated_fields(fields.iter().map(|(name, _)| name))?;
                 TypeExprKind::Record(fields)
             }
             TokenKind::Name => self.named_type()?,
