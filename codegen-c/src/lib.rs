@@ -11,11 +11,10 @@ mod function;
 mod instruction;
 mod places;
 mod spelling;
-mod split;
 mod tail_calls;
 mod unit;
 
-use vec3_ir::low::Program;
+use vec3_ir::low::{Program, split};
 
 /// A C file with a `main`, or with the exports of a library. It needs the runtime archive.
 pub fn translate(program: &Program) -> String {

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use vec3_ir::low::{FuncId, Function, Program, Routine, Service, Type};
+use vec3_ir::low::{FuncId, Function, Program, Routine, Service, Type, split};
 use vec3_ir::table::Table;
 use vec3_runtime::{Effect, Kind, MAIN_SYMBOL, layout};
 
+use crate::function;
 use crate::spelling::{self, parameter_list, return_type, type_name};
 use crate::tail_calls::{Plan, Signature};
-use crate::{function, split};
 
 /// The routines that `support.h` calls.
 const SUPPORT_SERVICES: [Service; 7] = [

@@ -1,7 +1,7 @@
 //! Compiles a program into this process, and runs it.
 
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use vec3_ir::low::{Program, Routine};
+use vec3_ir::low::{Program, Routine, split};
 use vec3_runtime::{Entry, Stop};
 
 use crate::unit::Unit;
@@ -44,6 +44,7 @@ pub fn outcome(program: &Program, optimise: bool) -> Result<Result<usize, Stop>,
 }
 
 pub fn load(program: &Program, optimise: bool) -> Result<Loaded, Error> {
+    let program = &split::long_functions(program);
     let options = Options { target: target_lexicon::HOST, optimise, native_cpu: true };
     let isa = target::isa(&options, target::Placement::Fixed)?;
     let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());

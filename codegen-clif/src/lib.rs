@@ -18,7 +18,7 @@ use std::fmt;
 
 use cranelift_module::ModuleError;
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use vec3_ir::low::Program;
+use vec3_ir::low::{Program, split};
 
 pub use jit::{Loaded, load, run};
 use unit::{Listing, Unit};
@@ -55,6 +55,7 @@ impl From<ModuleError> for Error {
 
 /// An object file with a C `main`, or with the exports of a library. It needs the runtime archive.
 pub fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
+    let program = &split::long_functions(program);
     let mut unit = object_unit(program, options)?;
     unit.define_functions(None)?;
     let entry = unit.define_entry()?;

@@ -18,6 +18,10 @@ use vec3::{Compiler, Error, ErrorKind, Language, Source, Stage, config};
 use crate::arguments::Command;
 use crate::terminal::{show, tell};
 
+/// The compiler makes and drops many small things, which the C library is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const WRONG_USAGE: u8 = 2;
 const REJECTED: u8 = 3;
 

@@ -28,6 +28,7 @@
 mod lower;
 mod passes;
 mod print;
+pub mod split;
 mod verify;
 mod visit;
 

@@ -1,21 +1,21 @@
-//! Splits a long top level into short functions, since a C compiler's time grows much faster than a
-//! function's length.
+//! Splits a long top level into short functions, since the time of a C compiler, and of Cranelift, grows
+//! faster than a function's length.
 //!
 //! No loop is split, so control only ever passes to a later part. The function becomes a row of
 //! calls: each part is told which block is next, runs from there if that block is its own, and
 //! says which is next then. Values that cross from part to part go through new globals, which is
-//! sound because the function runs once. What comes out has no use but to be written as C.
+//! sound because the function runs once. What comes out has no use but to be translated.
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 use std::mem;
 
-use vec3_ir::high::Comparison;
-use vec3_ir::low::{
+use super::{
     Binary, Block, BlockId, Call, Callee, Cell, Exit, FuncId, Function, Instruction, Op, Operand, Place,
     Program, Type, Value, ValueId,
 };
-use vec3_ir::table::{Id, Table};
+use crate::high::Comparison;
+use crate::table::{Id, Table};
 
 /// In instructions, as [`size`] counts them.
 const MAX_WHOLE_SIZE: usize = 1_500;
