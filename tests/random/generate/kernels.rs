@@ -146,7 +146,7 @@ fn built_by_recursion(g: &mut Generator, ty: &Type) -> Option<String> {
         };
         let (then, otherwise) = (g.node(None, way), g.node(None, way));
         let step = format!("if {} then {then} else {otherwise}", g.expr(&Type::Bool));
-        Some(format!("({{ let rec {f} = (all) -> match all {{ {x} :: {rest} -> {step}, none -> none }}; {f}({list}) }})"))
+        Some(format!("({{ let rec {f} = (whole) -> match whole {{ {x} :: {rest} -> {step}, none -> none }}; {f}({list}) }})"))
     })
 }
 
