@@ -29,15 +29,14 @@ fn build_archive() -> PathBuf {
     let is_checkout = runtime.join(PARTS[0]).is_dir();
     let package = if is_checkout { runtime.clone() } else { gather_packages(&runtime, &out.join("runtime")) };
     let target = variable("TARGET");
-    let is_release = variable("PROFILE") == "release";
     let status = Command::new(variable("CARGO"))
         .args(["rustc", "--quiet", "--release", "--lib", "--crate-type", "staticlib", "--target", &target])
         .arg("--manifest-path")
         .arg(package.join("Cargo.toml"))
         .arg("--target-dir")
         .arg(&folder)
-        // LTO drops the parts of Rust's library that the runtime does not use, but takes long.
-        .env("CARGO_PROFILE_RELEASE_LTO", env::var("VEC3_RUNTIME_LTO").unwrap_or(is_release.to_string()))
+        // LTO would make one object of it all, and so put 2 MB of `faer`'s assembly into every executable.
+        .env("CARGO_PROFILE_RELEASE_LTO", "false")
         .env("CARGO_PROFILE_RELEASE_PANIC", "abort")
         .env("CARGO_PROFILE_RELEASE_DEBUG", "false")
         // Under `cargo clippy` this would lint the runtime a second time.
@@ -52,7 +51,16 @@ fn build_archive() -> PathBuf {
     for input in inputs.filter(|input| input.exists()) {
         println!("cargo::rerun-if-changed={}", input.display());
     }
-    folder.join(target).join("release/libvec3_runtime.a")
+    slimmed(folder.join(target).join("release/libvec3_runtime.a"), out.join("libvec3_runtime.a"))
+}
+
+/// Nearly half of the archive is debug information and bitcode that no link needs. Without `objcopy` it stays.
+fn slimmed(archive: PathBuf, copy: PathBuf) -> PathBuf {
+    let mut objcopy = Command::new("objcopy");
+    objcopy
+        .args(["--strip-debug", "--remove-section=.llvmbc", "--remove-section=.llvmcmd"])
+        .args([&archive, &copy]);
+    if objcopy.output().is_ok_and(|output| output.status.success()) { copy } else { archive }
 }
 
 /// Writes a package around a packaged runtime, whose parts Cargo has unpacked beside it. No registry

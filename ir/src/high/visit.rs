@@ -1,8 +1,12 @@
 //! Ways to reach the operands and nested bodies of the IR without naming each operation.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
-use super::{Block, Body, Call, Callee, Exit, FuncId, Label, Op, Operand, Program, Statement, VarId};
+use super::{
+    Block, Body, Call, Callee, Exit, FuncId, GlobalId, Label, Op, Operand, Program, Statement, VarId,
+};
 use crate::table::Id;
 
 /// One definition for the shared and the mutable walk, so that the two cannot drift apart.
@@ -264,6 +268,23 @@ impl Op {
 }
 
 impl Program {
+    /// The globals that these functions read, or any that they reach.
+    pub fn globals_read_by(&self, mut pending: Vec<FuncId>) -> BTreeSet<GlobalId> {
+        let (mut seen, mut globals) = (FxHashSet::default(), BTreeSet::new());
+        while let Some(id) = pending.pop() {
+            if seen.insert(id) {
+                let body = &self.functions[id].body;
+                body.each_function(|callee| pending.push(callee));
+                body.each_statement(|statement| {
+                    if let Op::Global(global) = statement.op {
+                        globals.insert(global);
+                    }
+                });
+            }
+        }
+        globals
+    }
+
     /// The functions that `main` can reach, itself first.
     pub fn reachable(&self) -> Vec<FuncId> {
         let mut seen = vec![false; self.functions.len()];

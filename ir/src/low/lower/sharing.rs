@@ -1,6 +1,6 @@
 //! Finds what a program's tasks can reach without being handed it.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
 use crate::high::{GlobalId, Op, Program};
 
@@ -9,7 +9,7 @@ pub struct Sharing {
     /// Whether it may make lazy values or tasks.
     pub suspends: bool,
     /// `None` stands for all of them.
-    globals: Option<FxHashSet<GlobalId>>,
+    globals: Option<BTreeSet<GlobalId>>,
 }
 
 impl Sharing {
@@ -33,18 +33,7 @@ impl Sharing {
             return Sharing { has_threads: true, suspends, globals: None };
         }
         // A task runs only closures, and what they call.
-        let (mut seen, mut globals) = (FxHashSet::default(), FxHashSet::default());
-        while spawns && let Some(id) = pending.pop() {
-            if seen.insert(id) {
-                let body = &program.functions[id].body;
-                body.each_function(|callee| pending.push(callee));
-                body.each_statement(|statement| {
-                    if let Op::Global(global) = statement.op {
-                        globals.insert(global);
-                    }
-                });
-            }
-        }
+        let globals = if spawns { program.globals_read_by(pending) } else { BTreeSet::new() };
         Sharing { has_threads: spawns || forks, suspends, globals: Some(globals) }
     }
 

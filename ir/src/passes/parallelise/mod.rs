@@ -9,9 +9,7 @@
 
 mod halves;
 
-use std::collections::BTreeSet;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use vec3_runtime::Effect;
 
 use self::halves::Halves;
@@ -171,7 +169,7 @@ impl Piece {
         Piece {
             function,
             captures: captures.into_iter().map(Operand::Var).collect(),
-            globals: globals_read_by(program, function),
+            globals: program.globals_read_by(vec![function]).into_iter().collect(),
             items: *items,
             closure: program.types.intern(Type::Closure { parameters: Vec::new(), result: *items }),
             promise,
@@ -214,20 +212,4 @@ impl Piece {
         });
         writer.push(ty, Op::For { count, index, state, initial, block })
     }
-}
-
-fn globals_read_by(program: &Program, function: FuncId) -> Vec<GlobalId> {
-    let (mut pending, mut seen, mut globals) = (vec![function], FxHashSet::default(), BTreeSet::new());
-    while let Some(id) = pending.pop() {
-        if seen.insert(id) {
-            let body = &program.functions[id].body;
-            body.each_function(|callee| pending.push(callee));
-            body.each_statement(|statement| {
-                if let Op::Global(global) = statement.op {
-                    globals.insert(global);
-                }
-            });
-        }
-    }
-    globals.into_iter().collect()
 }
