@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use crate::pool;
 use crate::value::run::Run;
+use crate::value::system;
 
 // Times are in seconds.
 /// Less than this says more about the caches than about the loop.
@@ -30,6 +31,9 @@ const RECORDS: usize = 64;
 /// Makes every loop share all rounds but its first, for tests.
 static IS_EAGER: LazyLock<bool> =
     LazyLock::new(|| env::var_os("VEC3_EAGER_THREADS").is_some_and(|value| value == "1"));
+
+/// The stacks of more threads could take the addresses that the program needs.
+static HAS_ROOM: LazyLock<bool> = LazyLock::new(|| !system::limits_address_space());
 
 /// What is remembered of a loop between its runs.
 #[derive(Clone, Copy)]
@@ -82,7 +86,7 @@ pub fn pace_begin(key: i64, count: i64, is_nested: bool) -> i64 {
 #[cold]
 fn start_timing(record: usize, patience: u32, count: i64, is_nested: bool) -> i64 {
     let remember = |entry| HISTORY.with(|history| history[record].set(entry));
-    if threads() == 1 || pool::is_worker() {
+    if !*HAS_ROOM || threads() == 1 || pool::is_worker() {
         remember(Record { untimed: u32::MAX, count: i64::MAX, patience });
         return 0;
     }
@@ -116,8 +120,9 @@ pub fn pace_step(number: i64, done: i64) -> i64 {
         timers.truncate(number as usize);
         let (timer, now) = (timers.last_mut().expect("the loop has begun"), Instant::now());
         let mut step = timer.next_step(done, (now - timer.since).as_secs_f64(), threads());
-        // The program's own tasks keep the pool busy, perhaps for ever.
-        if step < 0 && Run::current().has_tasks() {
+        // The program's own tasks keep the pool busy, perhaps for ever. It asked for no threads, so it
+        // must not fail for want of them either.
+        if step < 0 && (Run::current().has_tasks() || pool::pool().is_err()) {
             step = -step;
         }
         (timer.since, timer.step) = (now, step);

@@ -40,9 +40,9 @@ pub fn trials() -> Vec<Trial> {
         trials.push(trial("a closed pipe ends the program quietly", closed_pipe));
         trials.push(trial("Ctrl-C gives 130", interrupt));
     }
-    // It needs util-linux's `script` for a terminal.
-    let colour = crate::trials_of!("command": colour_is_only_for_a_terminal_without_no_color);
-    trials.extend(colour.into_iter().map(|trial| trial.with_ignored_flag(true)));
+    // They need util-linux's `script` for a terminal.
+    let on_terminal = crate::trials_of!("command": colour_is_only_for_a_terminal_without_no_color, lines_typed_ahead_reach_the_repl);
+    trials.extend(on_terminal.into_iter().map(|trial| trial.with_ignored_flag(true)));
     trials
 }
 
@@ -254,4 +254,16 @@ fn colour_is_only_for_a_terminal_without_no_color() {
         assert!(!on_terminal("1").contains('\x1b'));
         assert!(!sandbox.vec3(&["main.vec3"]).stderr.contains('\x1b'));
     }
+}
+
+fn lines_typed_ahead_reach_the_repl() {
+    let sandbox = Sandbox::new();
+    let mut script = sandbox.command("script");
+    script.args(["--quiet", "--command", "\"$VEC3\" repl", "transcript"]);
+    script
+        .envs([("VEC3", VEC3), ("TERM", "xterm")])
+        .env("HOME", sandbox.path(""))
+        .env_remove("XDG_STATE_HOME");
+    let text = finish(&mut script, "let a = 111\nlet b = a * 3\na + b\nexit()\n").stdout;
+    assert!(text.contains("333") && text.contains("444"), "{text}");
 }

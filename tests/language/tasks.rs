@@ -14,6 +14,7 @@ pub fn trials() -> Vec<Trial> {
     let mut trials = crate::trials_of!("tasks":
         a_wrong_number_of_threads_is_explained,
         lines_do_not_tear,
+        a_loop_needs_no_threads_where_there_is_no_room_for_them,
         a_stream_is_walked_in_constant_memory,
         memory_that_another_thread_frees_is_used_again,
         results_do_not_pile_up_while_the_pool_is_busy,
@@ -58,6 +59,14 @@ fn a_wrong_number_of_threads_is_explained() {
         assert_eq!(outcome.code, Some(1));
         assert!(outcome.stderr.contains("VEC3_THREADS") && outcome.stderr.contains(setting), "{outcome:?}");
     }
+}
+
+fn a_loop_needs_no_threads_where_there_is_no_room_for_them() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command("sh");
+    command.args(["-c", "ulimit -v 3000000 && exec \"$0\" eval 'sum(map([1..5000], sin)) < 2'", VEC3]);
+    let outcome = finish(command.envs([("VEC3_THREADS", "200"), ("VEC3_EAGER_THREADS", "1")]), "");
+    assert_eq!(outcome.stdout, "true\n", "{outcome:?}");
 }
 
 fn lines_do_not_tear() {

@@ -29,6 +29,13 @@ unsafe extern "C" {
 
 const HUGE_PAGE_SIZE: usize = 2 << 20;
 
+/// Whether the process may reserve only so much memory, as after `ulimit -v`.
+pub fn limits_address_space() -> bool {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: it writes only to `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) == 0 && limit.rlim_cur != libc::RLIM_INFINITY }
+}
+
 pub fn allocate(size: usize) -> Option<*mut u8> {
     // SAFETY: `malloc` takes any size.
     allocated(unsafe { libc::malloc(size) }, size)
