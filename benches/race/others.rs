@@ -9,6 +9,8 @@ use crate::measure::{best, command, run};
 use crate::{Fallible, ROUNDS, VEC3, python, size_of};
 
 const START_UP_ROUNDS: usize = 30;
+/// A virtual machine does not always get its second core.
+const THREADS_ROUNDS: usize = 9;
 
 type Comparison = fn() -> Fallible<()>;
 
@@ -84,7 +86,7 @@ fn race_threads() -> Fallible<()> {
         pairs.push((name, ["1", "2"].map(|threads| on(threads, command(VEC3, &[&program, &size])))));
     }
     for (name, mut commands) in pairs {
-        let costs = best(&mut commands, ROUNDS)?;
+        let costs = best(&mut commands, THREADS_ROUNDS)?;
         println!("threads: {name} is {:.2} times as fast on two", costs[0].seconds / costs[1].seconds);
     }
     Ok(())
