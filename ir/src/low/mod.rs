@@ -232,6 +232,13 @@ pub struct Place {
     pub offset: i32,
 }
 
+impl Place {
+    /// Whether it is an object's count, which no retain or release may be moved across.
+    pub fn is_count(self) -> bool {
+        (self.cell, self.offset, self.address) == (Cell::U32, vec3_runtime::layout::COUNT, self.owner)
+    }
+}
+
 /// How a word is stored. The narrow ones load as ints without sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cell {

@@ -86,14 +86,10 @@ pub fn run(function: &mut Function) {
             match next.op {
                 Op::Retain(Operand::Value(value)) if may_wait => Waiting::add(retains, releases, value),
                 Op::Release(Operand::Value(value)) if may_wait => Waiting::add(releases, retains, value),
-                Op::Unary(..)
-                | Op::Binary(..)
-                | Op::Select(..)
-                | Op::Checked { .. }
-                | Op::FailIf { .. }
-                | Op::Load(_) => {
-                    reuser.emit.keep(next.clone());
+                Op::Unary(..) | Op::Binary(..) | Op::Select(..) | Op::Checked { .. } | Op::FailIf { .. } => {
+                    reuser.emit.keep(next.clone())
                 }
+                Op::Load(place) if !place.is_count() => reuser.emit.keep(next.clone()),
                 _ if waiting.len() == 0 => reuser.emit.keep(next.clone()),
                 _ => {
                     reuser.settle(mem::take(&mut waiting), &mut rest, is_frequent[id]);

@@ -5,10 +5,9 @@
 //! lent to code that might retain it. The counts must be in place, since the pass reads them.
 
 use rustc_hash::FxHashMap;
-use vec3_runtime::layout::COUNT;
 
 use crate::high::Comparison;
-use crate::low::{Binary, Block, Cell, Exit, Function, Op, Operand, Routine, Service, Use, ValueId};
+use crate::low::{Binary, Block, Exit, Function, Op, Operand, Routine, Service, Use, ValueId};
 use crate::table::Table;
 
 /// Whether anything changed.
@@ -46,9 +45,8 @@ fn tested_buffer(block: &Block) -> Option<ValueId> {
     else {
         return None;
     };
-    let is_count = (place.cell, place.offset, place.address) == (Cell::U32, COUNT, place.owner);
     let is_joined = (count.value(), condition.value()) == (Some(load.results[0]), Some(test.results[0]));
-    place.owner.value().filter(|_| is_count && is_joined)
+    place.owner.value().filter(|_| place.is_count() && is_joined)
 }
 
 fn unique_values(function: &Function, tested: &[Option<ValueId>]) -> Table<ValueId, bool> {
