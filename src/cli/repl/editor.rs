@@ -19,12 +19,19 @@ use crate::terminal::{has_colour, tell};
 const HISTORY_LENGTH: usize = 2_000;
 
 pub struct Editor {
-    config: Config,
-    history: FileHistory,
+    /// It lasts as long as the session, since it holds the lines that were typed ahead.
+    lines: rustyline::Editor<Assistant, FileHistory>,
     history_file: Option<PathBuf>,
 }
 
-struct Assistant<'s>(&'s Session);
+/// Has the session while an entry is being typed.
+struct Assistant(Option<Session>);
+
+impl Assistant {
+    fn session(&self) -> &Session {
+        self.0.as_ref().expect("an entry is being typed")
+    }
+}
 
 fn prompt(language: Language) -> &'static str {
     match language {
@@ -57,24 +64,26 @@ impl Editor {
             // The first session has no history.
             let _ = history.load(file);
         }
-        Some(Editor { config, history, history_file })
+        let mut lines = rustyline::Editor::with_history(config, history).ok()?;
+        lines.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+        Some(Editor { lines, history_file })
     }
 
-    /// Nothing, once the user leaves.
-    pub fn read(&mut self, session: &Session) -> Option<String> {
-        self.edit(session).unwrap_or_else(|cause| {
+    /// Gives the session back with the entry, or with nothing once the user leaves.
+    pub fn read(&mut self, session: Session) -> (Session, Option<String>) {
+        let prompt = prompt(session.language());
+        self.lines.set_helper(Some(Assistant(Some(session))));
+        let entry = self.edit(prompt).unwrap_or_else(|cause| {
             tell(&format!("error: cannot read the terminal: {cause}"));
             None
-        })
+        });
+        let session = self.lines.helper_mut().and_then(|assistant| assistant.0.take());
+        (session.expect("the assistant was lent the session"), entry)
     }
 
-    /// The editor borrows the session, so it lasts for one entry.
-    fn edit(&mut self, session: &Session) -> rustyline::Result<Option<String>> {
-        let history = std::mem::take(&mut self.history);
-        let mut editor = rustyline::Editor::with_history(self.config.clone(), history)?;
-        editor.set_helper(Some(Assistant(session)));
-        editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
-        let entry = match editor.readline(prompt(session.language())) {
+    fn edit(&mut self, prompt: &str) -> rustyline::Result<Option<String>> {
+        let editor = &mut self.lines;
+        let entry = match editor.readline(prompt) {
             Ok(entry) => Some(entry),
             Err(ReadlineError::Interrupted) => Some(String::new()),
             Err(ReadlineError::Eof) => None,
@@ -88,26 +97,26 @@ impl Editor {
             tell(&format!("warning: cannot keep the history in `{}`: {cause}", file.display()));
             self.history_file = None;
         }
-        self.history = std::mem::take(editor.history_mut());
         Ok(entry)
     }
 }
 
-impl Helper for Assistant<'_> {}
+impl Helper for Assistant {}
 
-impl Hinter for Assistant<'_> {
+impl Hinter for Assistant {
     type Hint = String;
 }
 
-impl Validator for Assistant<'_> {
+impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         // An empty line gives up on an entry that cannot be finished, and shows why.
-        let goes_on = !context.input().ends_with("\n\n") && super::is_unfinished(self.0, context.input());
+        let goes_on =
+            !context.input().ends_with("\n\n") && super::is_unfinished(self.session(), context.input());
         Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
 
-impl Completer for Assistant<'_> {
+impl Completer for Assistant {
     type Candidate = Pair;
 
     fn complete(
@@ -129,7 +138,8 @@ impl Completer for Assistant<'_> {
             // What follows a command such as `:type` is an entry.
             let command = line.split_inclusive(' ').next().filter(|word| word.starts_with(':')).unwrap_or("");
             let skipped = command.len().min(cursor);
-            let found = self.0.completions(Source::from_text("<repl>", &line[skipped..]), cursor - skipped);
+            let found =
+                self.session().completions(Source::from_text("<repl>", &line[skipped..]), cursor - skipped);
             start = found.first().map_or(start, |first| skipped + first.range.start);
             found.into_iter().map(|each| each.name).collect()
         };
@@ -138,10 +148,10 @@ impl Completer for Assistant<'_> {
     }
 }
 
-impl Highlighter for Assistant<'_> {
+impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
         let (mut coloured, mut end) = (String::new(), 0);
-        for (range, highlight) in self.0.highlight(line) {
+        for (range, highlight) in self.session().highlight(line) {
             let code = match highlight {
                 Highlight::Keyword => "35",
                 Highlight::Constant => "36",

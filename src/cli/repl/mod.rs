@@ -55,10 +55,11 @@ pub fn run(compiler: Compiler, file: Option<&Path>) -> Result<u8, Error> {
         ));
     }
     while repl.exit_code.is_none() {
-        let entry = match &mut editor {
-            Some(editor) => editor.read(&repl.session),
-            None => piped::read(&repl.session),
-        };
+        let entry;
+        match &mut editor {
+            Some(editor) => (repl.session, entry) = editor.read(repl.session),
+            None => entry = piped::read(&repl.session),
+        }
         let Some(entry) = entry else { break };
         repl.handle(entry.trim_end());
     }
