@@ -31,7 +31,7 @@ fn build_archive() -> PathBuf {
     let target = variable("TARGET");
     let status = Command::new(variable("CARGO"))
         .args(["rustc", "--quiet", "--release", "--lib", "--crate-type", "staticlib", "--target", &target])
-        .arg("--manifest-path")
+        .args(["--features", "archive", "--manifest-path"])
         .arg(package.join("Cargo.toml"))
         .arg("--target-dir")
         .arg(&folder)
@@ -71,6 +71,7 @@ fn gather_packages(runtime: &Path, package: &Path) -> PathBuf {
         "[package]\nname = \"vec3-archive\"\nedition = \"2024\"\n\
          [lib]\nname = \"vec3_runtime\"\npath = \"lib.rs\"\n\
          [workspace]\n\
+         [features]\narchive = [\"inner/archive\"]\n\
          [dependencies]\ninner = {{ package = \"vec3-runtime\", path = \"{}\" }}\n\
          [patch.crates-io]\n",
         quoted(runtime)

@@ -1,6 +1,7 @@
 //! Sessions: entries that run one after another and see each other's definitions.
 
 use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Sender};
 use std::thread::JoinHandle;
 
@@ -178,9 +179,14 @@ impl Session {
     fn ask<T: Send + 'static>(&self, job: impl FnOnce(&mut State) -> T + Send + 'static) -> T {
         let (sender, answer) = mpsc::channel();
         let (jobs, _) = self.worker.as_ref().expect("the worker lives as long as the session");
-        // If either end has gone, the worker has panicked, which `recv` reports.
+        // A panic is the caller's. The next entry starts by undoing what this one left, so the session lasts.
+        let job = |state: &mut State| panic::catch_unwind(AssertUnwindSafe(|| job(state)));
+        // If either end has gone, the worker has failed to start, which `recv` reports.
         let _ = jobs.send(Box::new(move |state| drop(sender.send(job(state)))));
-        answer.recv().expect("the session's thread has panicked")
+        answer
+            .recv()
+            .expect("the session's thread lives")
+            .unwrap_or_else(|payload| panic::resume_unwind(payload))
     }
 }
 

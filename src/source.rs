@@ -8,9 +8,6 @@ use vec3_frontend::{File, Files};
 
 use crate::{Error, Language};
 
-/// Keeps an endless file, such as a device, from filling the memory.
-const MAX_BYTES: u64 = 256 << 20;
-
 /// A program's main file. Its imports are found relative to its name.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -23,6 +20,7 @@ impl Source {
         Source { path: name.into(), text: text.into() }
     }
 
+    /// It may be in UTF-8, UTF-16 or Windows-1252, with any line endings.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let file = fs::File::open(path).map_err(|cause| unreadable(path, &describe(&cause)))?;
@@ -92,19 +90,5 @@ fn describe(cause: &io::Error) -> String {
 }
 
 fn read_text(reader: impl Read) -> Result<String, String> {
-    let mut bytes = Vec::new();
-    reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| describe(&cause))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(format!("it is larger than {} MiB", MAX_BYTES >> 20));
-    }
-    if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1..=255, 0, 1..=255, 0, ..] | [0, 1..=255, 0, 1..=255, ..] =
-        bytes[..]
-    {
-        return Err("it is saved as UTF-16; save it as UTF-8".to_owned());
-    }
-    String::from_utf8(bytes).map_err(|fault| {
-        let valid = &fault.as_bytes()[..fault.utf8_error().valid_up_to()];
-        let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
-        format!("line {line} is not valid UTF-8; save the file as UTF-8")
-    })
+    vec3_files::read_source(reader).map_err(|cause| describe(&cause))
 }

@@ -7,11 +7,14 @@ use std::thread::{self, Builder, JoinHandle};
 
 use crate::Error;
 
-/// Only the pages that are touched take memory. The smaller sizes are for systems that refuse.
-const SIZES: [usize; 3] = [2 << 30, 256 << 20, 16 << 20];
+/// Only the pages that are touched take memory.
+const SIZE: usize = 2 << 30;
+/// The stack stays while the program runs, so under a limit on memory it has only one of so many shares.
+const SHARES: usize = 8;
 
 fn largest<T>(spawn: impl Fn(Builder) -> std::io::Result<T>) -> Result<T, Error> {
-    let started = SIZES.into_iter().find_map(|size| spawn(Builder::new().stack_size(size)).ok());
+    let started =
+        vec3_runtime::stack_sizes(SIZE, SHARES).find_map(|size| spawn(Builder::new().stack_size(size)).ok());
     started.ok_or_else(|| Error::environment("cannot start a thread"))
 }
 

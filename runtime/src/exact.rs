@@ -72,7 +72,12 @@ pub fn big_to_float(x: &IBig) -> f64 {
 
 pub fn big_to_int(x: &IBig) -> Outcome<i64> {
     i64::try_from(x).map_err(|_| {
-        Stop::error(format!("cannot convert {} to an int: it does not fit", abridged(&x.to_string())))
+        // To write out millions of digits would take minutes.
+        let shown = match x.bit_len() {
+            bits @ 100_000.. => format!("a number of {bits} bits"),
+            _ => abridged(&x.to_string()),
+        };
+        Stop::error(format!("cannot convert {shown} to an int: it does not fit"))
     })
 }
 

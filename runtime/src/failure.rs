@@ -1,5 +1,7 @@
 //! Run-time errors.
 
+use unicode_width::UnicodeWidthStr;
+
 /// What a check in compiled code found wrong, and the ints that go with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Failure {
@@ -136,11 +138,11 @@ impl RunError {
         let mut gutter = String::new();
         if let Some(Place { file, line, column, width, excerpt, excerpt_offset }) = &self.place {
             gutter = " ".repeat(line.to_string().len());
-            let before = excerpt.chars().take(*excerpt_offset as usize);
-            let indent = " ".repeat(before.map(|c| if c == '\t' { 4 } else { 1 }).sum());
-            let marks = "^".repeat((*width).max(1) as usize);
+            let mut rest = excerpt.chars();
+            let mut columns = |count: u32| for_terminal(rest.by_ref().take(count as usize)).width();
+            let (indent, marks) = (" ".repeat(columns(*excerpt_offset)), "^".repeat(columns(*width).max(1)));
             text += &format!("{gutter}{blue}-->{plain} {file}:{line}:{column}\n{gutter} {blue}|{plain}\n");
-            text += &format!("{blue}{line} |{plain} {}\n", excerpt.replace('\t', "    "));
+            text += &format!("{blue}{line} |{plain} {}\n", for_terminal(excerpt.chars()));
             text += &format!("{gutter} {blue}|{plain} {indent}{red}{marks}{plain}\n");
         }
         if let Some(help) = self.help {
@@ -163,6 +165,12 @@ impl RunError {
         }
         text
     }
+}
+
+/// Source text with nothing in it that would move a terminal's cursor.
+fn for_terminal(text: impl Iterator<Item = char>) -> String {
+    let text = text.map(|c| if c.is_control() && c != '\t' { char::REPLACEMENT_CHARACTER } else { c });
+    String::from_iter(text).replace('\t', "    ")
 }
 
 /// A value's text, without its middle if it would swamp a message.

@@ -5,6 +5,7 @@
 use vec3_dense::{Answer, Fault, Matrix};
 
 use crate::failure::{Outcome, Stop};
+use crate::value::allocator::fallibly;
 
 fn explain(answer: Answer) -> Outcome<Vec<f64>> {
     answer.map_err(|fault| match fault {
@@ -44,7 +45,7 @@ fn in_range(answer: Answer) -> Outcome<Vec<f64>> {
 
 pub fn matrix_multiply(a: &[f64], rows: i64, b: &[f64], inner: i64, is_complex: bool) -> Outcome<Vec<f64>> {
     let matrix = |floats, rows| Matrix { floats, rows: rows as usize, is_complex };
-    explain(vec3_dense::multiply(matrix(a, rows), matrix(b, inner)))
+    explain(fallibly(|| vec3_dense::multiply(matrix(a, rows), matrix(b, inner))))
 }
 
 pub fn matrix_solve(a: &[f64], b: &[f64], rows: i64, is_complex: bool) -> Outcome<Vec<f64>> {

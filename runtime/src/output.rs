@@ -49,10 +49,19 @@ pub fn interrupt() {
     finish_interrupt();
 }
 
+/// Writes what it can before a fault is reported, without waiting or allocating.
+pub fn salvage() {
+    if let Ok(mut pending) = PENDING.try_lock() {
+        // The fault matters more than a failure of this.
+        let _ = system::write_all(libc::STDOUT_FILENO, &pending);
+        pending.clear();
+    }
+}
+
 fn finish_interrupt() {
     if let Ok(pending) = PENDING.try_lock() {
         // Nobody is left to hear of a failure.
-        let _ = system::write_stdout(&pending);
+        let _ = system::write_all(libc::STDOUT_FILENO, &pending);
         system::exit_at_once(INTERRUPTED_CODE);
     }
 }
@@ -66,7 +75,7 @@ fn with_pending(action: impl FnOnce(&mut Vec<u8>) -> Outcome<()>) -> Outcome<()>
 }
 
 fn drain(pending: &mut Vec<u8>) -> Outcome<()> {
-    let written = system::write_stdout(pending);
+    let written = system::write_all(libc::STDOUT_FILENO, pending);
     pending.clear();
     written.map_err(|error| match error.kind() {
         ErrorKind::BrokenPipe => Stop::Exit(0),

@@ -9,8 +9,8 @@ use std::sync::LazyLock;
 use std::time::Instant;
 
 use crate::pool;
+use crate::value::room;
 use crate::value::run::Run;
-use crate::value::system;
 
 // Times are in seconds.
 /// Less than this says more about the caches than about the loop.
@@ -33,7 +33,7 @@ static IS_EAGER: LazyLock<bool> =
     LazyLock::new(|| env::var_os("VEC3_EAGER_THREADS").is_some_and(|value| value == "1"));
 
 /// The stacks of more threads could take the addresses that the program needs.
-static HAS_ROOM: LazyLock<bool> = LazyLock::new(|| !system::limits_address_space());
+static HAS_ROOM: LazyLock<bool> = LazyLock::new(|| room::memory_limit().is_none());
 
 /// What is remembered of a loop between its runs.
 #[derive(Clone, Copy)]

@@ -65,7 +65,7 @@ pub(crate) fn show(figure: &Figure) -> Outcome<()> {
     if mode == "none" {
         return Ok(());
     }
-    let Some(gnuplot) = GNUPLOT.as_ref().map_err(Stop::error)? else {
+    let Some(gnuplot) = GNUPLOT.as_ref().map_err(|cause| without_gnuplot(figure, cause))? else {
         let is_as_asked = mode == "auto" || mode == "svg";
         let note = if is_as_asked {
             String::new()
@@ -76,9 +76,11 @@ pub(crate) fn show(figure: &Figure) -> Outcome<()> {
     };
     let has_display =
         cfg!(target_os = "macos") || variable("DISPLAY").or(variable("WAYLAND_DISPLAY")).is_some();
-    let render = |format| gnuplot.render(figure, format).map_err(Stop::error);
+    let render = |format| gnuplot.render(figure, format).map_err(|cause| without_gnuplot(figure, &cause));
     match mode.as_str() {
-        "window" if has_display => gnuplot.open_window(figure).map_err(Stop::error),
+        "window" if has_display => {
+            gnuplot.open_window(figure).map_err(|cause| without_gnuplot(figure, &cause))
+        }
         "window" => Err(Stop::error("cannot open a window for the plot: there is no display")
             .with_help("`VEC3_PLOT=png` writes a file instead")),
         "auto" if has_display && gnuplot.open_window(figure).is_ok() => Ok(()),
@@ -86,6 +88,14 @@ pub(crate) fn show(figure: &Figure) -> Outcome<()> {
         "svg" => save("svg", &render(Format::Svg)?, ""),
         "pdf" => save("pdf", &render(Format::Pdf)?, ""),
         _ => save("png", &render(Format::Png)?, ""),
+    }
+}
+
+/// The error for a gnuplot that has failed. The figure may have taken hours to compute, so it is kept.
+fn without_gnuplot(figure: &Figure, cause: &str) -> Stop {
+    match save("svg", svg::render(figure).as_bytes(), " (without gnuplot)") {
+        Err(Stop::Error(second)) => Stop::error(format!("{cause}; {}", second.message)),
+        _ => Stop::error(cause),
     }
 }
 
@@ -100,7 +110,10 @@ fn save(extension: &str, content: &[u8], note: &str) -> Outcome<()> {
     fs::create_dir_all(&folder)
         .map_err(|cause| format!("cannot make the folder {}: {cause}", folder.display()))
         .and_then(|()| vec3_files::replace(&path, content))
-        .map_err(|message| {
+        .map_err(|mut message| {
+            if let Some(copy) = vec3_files::put_aside(extension, content) {
+                message += &format!("; the plot is in {} instead", copy.display());
+            }
             Stop::error(message).with_help("`--plot-dir` or `VEC3_PLOT_DIR` says where plots go")
         })?;
     *written += 1;

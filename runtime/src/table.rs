@@ -416,7 +416,7 @@ services! {
     ListFill = Impure list_fill(buffer: Borrowed, first: Int, length: Int, layout: Int) -> ();
     ListGrowBack = Pure list_grow_back(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
     ListGrowFront = Pure list_grow_front(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
-    ListNew = Pure list_new(length: Int, layout: Int) -> (Owned, Int);
+    ListNew = Pure list_new(length: Int, layout: Int, site: Int) -> (Owned, Int);
     ListUnshare = Pure list_unshare(buffer: Owned, first: Int, length: Int, layout: Int) -> (Owned, Int);
     NumbersFromC = Fails numbers_from_c(address: Int, length: Int, name: Int) -> (Int);
     NumbersToC = Impure numbers_to_c(buffer: Borrowed, first: Int, length: Int, length_address: Int) -> (Int);

@@ -43,7 +43,7 @@ pub fn read_line() -> Outcome<String> {
         Ok(0) => Err(Stop::error("cannot read a line: the input has ended")),
         Ok(_) => {
             let line = bytes.strip_suffix(b"\n").unwrap_or(&bytes);
-            Ok(String::from_utf8_lossy(line.strip_suffix(b"\r").unwrap_or(line)).into_owned())
+            Ok(vec3_files::decode_line(line.strip_suffix(b"\r").unwrap_or(line)))
         }
         Err(error) => Err(Stop::error(format!("cannot read a line: {error}"))),
     }

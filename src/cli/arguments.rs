@@ -1,12 +1,15 @@
 //! The command line, and the settings that it stands for.
 
-use std::env;
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::{env, process};
 
 use clap::{Args, CommandFactory, Parser, ValueEnum};
 use vec3::{Backend, Compiler, Emit, Error, Language, Stage};
 use vec3_runtime::{PLOT_MODES, PlotSettings};
+
+use crate::terminal;
 
 /// A small, immutable, statically typed language for mathematics.
 #[derive(Parser)]
@@ -98,7 +101,32 @@ pub enum Command {
 }
 
 pub fn parse() -> Command {
-    Command::parse_from(with_implied_run(env::args_os().collect()))
+    Command::try_parse_from(with_levels_apart(with_implied_run(env::args_os().collect()))).unwrap_or_else(
+        |answer| {
+            // Clap itself would not tell of a help or a version that it could not write.
+            let written = answer.print().and_then(|()| io::stdout().flush());
+            process::exit(if answer.use_stderr() {
+                answer.exit_code()
+            } else {
+                terminal::code_after(written).into()
+            })
+        },
+    )
+}
+
+/// The source of `eval` may start with `-`, so clap would take `-O0` for it, though not `-O 0`.
+fn with_levels_apart(mut words: Vec<OsString>) -> Vec<OsString> {
+    if words.get(1).is_none_or(|command| command != "eval") {
+        return words;
+    }
+    let own = words.iter().take_while(|word| *word != "--").count();
+    for index in (2..own).rev() {
+        let level = words[index].to_str().and_then(|word| word.strip_prefix("-O"));
+        if let Some(level) = level.filter(|level| level.parse::<u8>().is_ok()).map(OsString::from) {
+            words.splice(index..=index, ["-O".into(), level]);
+        }
+    }
+    words
 }
 
 /// Turns `vec3 FILE …` into `vec3 run FILE …`, and `vec3` into `vec3 repl`. A bare word that names

@@ -13,19 +13,22 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
+use mimalloc::MiMalloc;
 use vec3::{Compiler, Error, ErrorKind, Language, Source, Stage, config};
+use vec3_runtime::Allocator;
 
 use crate::arguments::Command;
 use crate::terminal::{show, tell};
 
 /// The compiler makes and drops many small things, which the C library is slow at.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Allocator<MiMalloc> = Allocator(MiMalloc);
 
 const WRONG_USAGE: u8 = 2;
 const REJECTED: u8 = 3;
 
 fn main() -> ExitCode {
+    vec3_runtime::report_faults();
     vec3::process::claim();
     match execute(arguments::parse()) {
         Ok(code) => ExitCode::from(code),

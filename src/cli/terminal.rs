@@ -10,9 +10,14 @@ pub fn has_colour() -> bool {
     io::stderr().is_terminal() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
-/// Gives the exit code. A closed pipe is no error.
+/// Gives the exit code.
 pub fn show(text: &str) -> u8 {
-    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+    code_after(io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()))
+}
+
+/// Reports a write to standard output that failed. A closed pipe is no error.
+pub fn code_after(written: io::Result<()>) -> u8 {
+    match written {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             tell(&format!("error: cannot write the output: {cause}"));
             WRONG_USAGE

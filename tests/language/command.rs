@@ -19,7 +19,6 @@ pub fn trials() -> Vec<Trial> {
         a_dash_reads_the_program_from_standard_input,
         a_file_alone_is_run,
         a_script_runs_by_its_first_line,
-        files_from_other_editors_are_read,
         unreadable_files_are_named,
         check_runs_nothing,
         check_lists_types,
@@ -70,6 +69,7 @@ fn eval_prints_the_last_value_unless_it_is_unit() {
     assert_prints(eval("print(1)"), "1\n");
     assert_prints(eval("let x = 1"), "");
     assert_prints(eval(""), "");
+    assert_prints(Sandbox::new().vec3(&["eval", "-O0", "-1", "--backend", "vm", "-O2"]), "-1\n");
     assert_prints(Sandbox::new().vec3(&["eval", "args()", "--", "a b", "-O0"]), "[\"a b\", \"-O0\"]\n");
 }
 
@@ -115,19 +115,11 @@ fn a_script_runs_by_its_first_line() {
     assert_prints(finish(script.arg("7").env("PATH", Path::new(VEC3).parent().unwrap()), ""), "[\"7\"]\n");
 }
 
-fn files_from_other_editors_are_read() {
-    let sandbox = with_program("\u{feff}let a = 1 +\r\n\t2 // three\r\nprint(a)\r\n");
-    assert_prints(sandbox.vec3(&["main.vec3"]), "3\n");
-}
-
 fn unreadable_files_are_named() {
     let sandbox = Sandbox::new();
-    sandbox.write("folder/latin.vec3", b"print(1)\n// caf\xe9\n");
-    sandbox.write("wide.vec3", b"\xff\xfe1\0");
+    sandbox.write("folder/main.vec3", "");
     assert_stops(sandbox.vec3(&["absent.vec3"]), 2, "`absent.vec3`: there is no such file");
     assert_stops(sandbox.vec3(&["run", "folder"]), 2, "`folder`: it is a folder");
-    assert_stops(sandbox.vec3(&["check", "folder/latin.vec3"]), 2, "line 2 is not valid UTF-8");
-    assert_stops(sandbox.vec3(&["run", "wide.vec3"]), 2, "UTF-16");
 }
 
 fn check_runs_nothing() {

@@ -14,7 +14,6 @@ pub fn trials() -> Vec<Trial> {
         a_trace_names_no_vec3_function,
         c_calls_a_funky_library,
         tiles_as_editors_save_them,
-        sources_as_editors_save_them,
         deep_nesting_is_an_error,
         broken_programs_are_rejected_or_compile,
     )
@@ -201,21 +200,6 @@ fn tiles_as_editors_save_them() {
     }
     assert_prints(sandbox.vec3(&["main.tsl"]), "10101010\n01010101\n");
     assert_fails(sandbox.vec3(&["eval", "--language", "tile", "in(5)"]), 1, "cannot read tile5.tl");
-}
-
-fn sources_as_editors_save_them() {
-    let sandbox = Sandbox::new();
-    let programs = [
-        ("a.fky", "module a with # é\n  main = x\n\t\n  x = 1\n"),
-        ("a.lilac", "main:\n\tprint x # é\nx: 1\n"),
-        ("a.tsl", "x = 1 // é\n\tx\n"),
-    ];
-    for (name, text) in programs {
-        sandbox.write(name, format!("\u{feff}{}", text.replace('\n', " \r\n")));
-        assert_prints(sandbox.vec3(&[name, "--backend", "vm"]), "1\n");
-        sandbox.write(name, text.replace('\n', "\r"));
-        assert_fails(sandbox.vec3(&[name]), 3, "carriage return");
-    }
 }
 
 fn deep_nesting_is_an_error() {

@@ -7,10 +7,13 @@ mod cases;
 mod command;
 mod dialects;
 mod embedding;
+mod encodings;
 mod examples;
+mod faults;
 mod formulas;
 mod keys;
 mod library;
+mod limits;
 mod lsp;
 mod manual;
 mod mode;
@@ -45,10 +48,13 @@ fn main() -> ExitCode {
         command::trials,
         dialects::trials,
         embedding::trials,
+        encodings::trials,
         examples::trials,
+        faults::trials,
         formulas::trials,
         keys::trials,
         library::trials,
+        limits::trials,
         lsp::trials,
         manual::trials,
         passes::trials,

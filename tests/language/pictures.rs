@@ -153,10 +153,12 @@ fn failures_are_explained() {
     };
     let sandbox = Sandbox::new();
     sandbox.write("file", "");
-    fails(
-        without_gnuplot(&sandbox, PLOT, &["--plot=svg", "--plot-dir=file/a"]),
-        "cannot make the folder file/a",
-    );
+    let mut misplaced = sandbox.command(VEC3);
+    misplaced.args(["eval", PLOT, "--plot=svg", "--plot-dir=file/a"]);
+    let outcome = finish(misplaced.env("PATH", "absent").env("TMPDIR", sandbox.path("")), "");
+    let copy = outcome.stderr.split("the plot is in ").nth(1).and_then(|rest| rest.split(" instead").next());
+    assert!(fs::read_to_string(copy.expect("a copy is named")).is_ok_and(|svg| svg.contains("</svg>")));
+    fails(outcome, "cannot make the folder file/a");
     fails(
         finish(sandbox.command(VEC3).args(["eval", PLOT]).env("VEC3_PLOT", "jpg"), ""),
         "VEC3_PLOT is \"jpg\"",
@@ -168,6 +170,7 @@ fn failures_are_explained() {
         fs::set_permissions(sandbox.path("gnuplot"), fs::Permissions::from_mode(0o755)).expect("it is ours");
         fails(without_gnuplot(&sandbox, PLOT, &["--plot=png"]), words);
         assert!(!sandbox.path("plot-1.png").exists());
+        fs::remove_file(sandbox.path("plot-1.svg")).expect("the figure is drawn without gnuplot");
     }
 }
 

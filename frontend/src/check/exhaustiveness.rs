@@ -17,7 +17,7 @@ use crate::names::tree::{
 use crate::source::Span;
 
 /// The question is NP-hard, so the search gives up after this many rows.
-const FUEL: usize = 20_000_000;
+const FUEL: usize = 2_000_000;
 
 #[derive(Clone, PartialEq)]
 pub enum Tag {

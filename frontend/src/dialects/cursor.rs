@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::scanner::{Kind, Lexicon, Token, scan};
+use super::scanner::{Kind, Lexicon, TAB_WIDTH, Token, scan};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Literal, Name};
@@ -89,7 +89,11 @@ pub trait Parser<'t>: Sized {
 
 impl<'t> Cursor<'t> {
     pub fn new(lexicon: &'static Lexicon, file: FileId, text: &'t str) -> Parsed<Self> {
-        let (tokens, outcome) = scan(lexicon, file, text);
+        Cursor::with_tabs_of(TAB_WIDTH, lexicon, file, text)
+    }
+
+    pub fn with_tabs_of(width: u32, lexicon: &'static Lexicon, file: FileId, text: &'t str) -> Parsed<Self> {
+        let (tokens, outcome) = scan(lexicon, file, text, width);
         outcome.map(|()| Cursor {
             lexicon,
             tokens,

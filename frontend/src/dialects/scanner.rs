@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use unicode_ident::{is_xid_continue, is_xid_start};
-
 use super::cursor::Parsed;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
-use crate::syntax::Highlight;
 use crate::syntax::ast::Literal;
+use crate::syntax::{Highlight, characters};
 
-const TAB_WIDTH: u32 = 8;
+pub const TAB_WIDTH: u32 = 4;
+
+/// What a dialect that lacks a symbol may have for it.
+const SYNONYMS: [(&str, &str); 4] = [("&&", "and"), ("||", "or"), ("->", "=>"), ("==", "=")];
 
 pub struct Lexicon {
     /// What starts a comment that runs to the end of its line.
@@ -21,7 +22,6 @@ pub struct Lexicon {
     pub symbols: &'static [&'static str],
     /// The characters that can enclose a string.
     pub quotes: &'static str,
-    pub indents_with_tabs: bool,
     /// Tokens that start nothing, and so go on with the line above even without more indentation.
     pub continuations: &'static [&'static str],
 }
@@ -53,13 +53,20 @@ struct Scanner<'t> {
     offset: usize,
     line: u32,
     column: u32,
+    tab_width: u32,
     tokens: Vec<Token<'t>>,
 }
 
 /// The tokens up to the first fault, always with [`Kind::End`] after them.
-pub fn scan<'t>(lexicon: &'static Lexicon, file: FileId, text: &'t str) -> (Vec<Token<'t>>, Parsed<()>) {
+pub fn scan<'t>(
+    lexicon: &'static Lexicon,
+    file: FileId,
+    text: &'t str,
+    tab_width: u32,
+) -> (Vec<Token<'t>>, Parsed<()>) {
     let offset = text.len() - text.trim_start_matches('\u{feff}').len();
-    let mut scanner = Scanner { lexicon, file, text, offset, line: 1, column: 1, tokens: Vec::new() };
+    let mut scanner =
+        Scanner { lexicon, file, text, offset, line: 1, column: 1, tab_width, tokens: Vec::new() };
     let outcome = scanner.run();
     scanner.offset = scanner.tokens.last().map_or(offset, |last| last.span.end as usize);
     scanner.push(Kind::End, 0);
@@ -99,19 +106,19 @@ impl<'t> Scanner<'t> {
                     return self
                         .fail(1, "this line ends in a bare carriage return; save the file with LF or CRLF");
                 }
-                ' ' | '\r' => (self.offset, self.column) = (self.offset + 1, self.column + 1),
-                '\t' => self.tab()?,
+                '\r' => self.offset += rest.len() - rest.trim_start_matches('\r').len(),
+                _ if characters::is_blank(first) => self.blank(first),
                 _ if rest.starts_with(self.lexicon.comment) || self.offset == 0 && rest.starts_with("#!") => {
                     self.offset += rest.find(['\n', '\r']).unwrap_or(rest.len());
                 }
                 '0'..='9' => self.number()?,
                 _ if self.lexicon.quotes.contains(first) => self.string(first)?,
-                _ if first == '_' || is_xid_start(first) => self.word(),
+                _ if characters::starts_name(first) => self.word(),
                 _ => {
                     let symbols = self.lexicon.symbols.iter().filter(|symbol| rest.starts_with(**symbol));
-                    match symbols.map(|symbol| symbol.len()).max() {
+                    match symbols.map(|symbol| symbol.len()).max().filter(|_| !self.at_foreign_comment()) {
                         Some(length) => self.push(Kind::Symbol, length),
-                        None => return self.fail(first.len_utf8(), unexpected(first)),
+                        None => return Err(Box::new(self.unexpected(first))),
                     }
                 }
             }
@@ -119,19 +126,50 @@ impl<'t> Scanner<'t> {
         Ok(())
     }
 
-    fn tab(&mut self) -> Parsed<()> {
-        let after = self.rest().trim_start_matches([' ', '\t']);
-        let is_blank =
-            after.is_empty() || after.starts_with(['\n', '\r']) || after.starts_with(self.lexicon.comment);
-        if self.starts_line() && !is_blank && !self.lexicon.indents_with_tabs {
-            return self.fail(1, "this line is indented with a tab; use spaces");
-        }
-        for blank in self.rest()[..self.rest().len() - after.len()].chars() {
-            self.column =
-                if blank == ' ' { self.column } else { self.column.next_multiple_of(TAB_WIDTH) } + 1;
-            self.offset += 1;
-        }
-        Ok(())
+    fn blank(&mut self, blank: char) {
+        self.offset += blank.len_utf8();
+        self.column = match blank {
+            '\t' => self.column.next_multiple_of(self.tab_width) + 1,
+            _ => self.column + u32::from(!characters::is_invisible(blank)),
+        };
+    }
+
+    /// Two slashes are never two divisions.
+    fn at_foreign_comment(&self) -> bool {
+        ["//", "/*", "#"].iter().any(|mark| self.rest().starts_with(mark))
+    }
+
+    fn unexpected(&self, c: char) -> Diagnostic {
+        let Lexicon { comment, symbols, keywords, quotes, .. } = self.lexicon;
+        let error = Diagnostic::error(
+            self.span(c.len_utf8()),
+            match c {
+                _ if characters::is_typographic_quote(c) => format!("unexpected typographic quote `{c}`"),
+                _ if c.is_ascii_graphic() => format!("unexpected character `{c}`"),
+                _ => format!("unexpected character `{}` (U+{:04X})", c.escape_debug(), c as u32),
+            },
+        );
+        let plain = characters::plain_form(c).unwrap_or_default();
+        let spellings = SYNONYMS.iter().filter(|(symbol, _)| *symbol == plain).map(|&(_, other)| other);
+        let own = [&*plain]
+            .into_iter()
+            .chain(spellings)
+            .find(|each| symbols.contains(each) || keywords.contains(each));
+        let help = match (own, characters::exponent(self.rest())) {
+            _ if self.at_foreign_comment() => {
+                format!("a comment starts with `{comment}`, and runs to the end of its line")
+            }
+            (Some(own), _) => format!("in place of `{c}`, type `{own}`"),
+            // Where `**` is no power, neither is `^`.
+            (_, Some(exponent)) if symbols.contains(&"**") => {
+                format!("write a power with `^`: `^ {exponent}`")
+            }
+            (_, Some(_)) => "there are no powers: write a product with `*`".to_owned(),
+            _ if !characters::is_typographic_quote(c) && c != '"' => return error,
+            _ if quotes.is_empty() => "there are no strings in this language".to_owned(),
+            _ => "put a string between straight quotes: `\"text\"`".to_owned(),
+        };
+        error.help(help)
     }
 
     fn word(&mut self) {
@@ -163,7 +201,13 @@ impl<'t> Scanner<'t> {
         match literal {
             Some(literal) => self.push(Kind::Literal(literal), end),
             None if word.len() == end => return self.fail(end, "this number is too large"),
-            None => return self.fail(word.len(), "this is neither a number nor a name"),
+            None => {
+                let error = Diagnostic::error(self.span(word.len()), "this is neither a number nor a name");
+                let (number, name) = word.split_at(end);
+                return Err(Box::new(
+                    error.help(format!("a product needs `*`: `{number:.30} * {name:.30}`")),
+                ));
+            }
         }
         Ok(())
     }
@@ -194,20 +238,11 @@ impl<'t> Scanner<'t> {
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|c| !is_xid_continue(c) && c != '\'').unwrap_or(text.len())
-}
-
-fn unexpected(c: char) -> String {
-    match c {
-        '“' | '”' | '‘' | '’' => format!("unexpected typographic quote `{c}`"),
-        _ if c.is_ascii_graphic() => format!("unexpected character `{c}`"),
-        _ if c.is_whitespace() => format!("unexpected character U+{:04X}; use a plain space", c as u32),
-        _ => format!("unexpected character `{}` (U+{:04X})", c.escape_debug(), c as u32),
-    }
+    text.find(|c| !characters::continues_name(c) && c != '\'').unwrap_or(text.len())
 }
 
 pub fn dump(lexicon: &'static Lexicon, text: &str) -> String {
-    let (tokens, outcome) = scan(lexicon, FileId::default(), text);
+    let (tokens, outcome) = scan(lexicon, FileId::default(), text, 1);
     let line = |token: &Token| {
         let (kind, text) = match (&token.kind, &outcome) {
             (Kind::Name, _) => ("name", token.text),
@@ -224,11 +259,12 @@ pub fn dump(lexicon: &'static Lexicon, text: &str) -> String {
 }
 
 pub fn highlight(lexicon: &'static Lexicon, text: &str) -> Vec<(Range<usize>, Highlight)> {
-    let marked = scan(lexicon, FileId::default(), text).0.into_iter().filter_map(|token| match token.kind {
-        Kind::Keyword => Some((token.span.range(), Highlight::Keyword)),
-        Kind::Literal(Literal::Text(_)) => Some((token.span.range(), Highlight::Text)),
-        Kind::Literal(_) => Some((token.span.range(), Highlight::Constant)),
-        _ => None,
-    });
+    let marked =
+        scan(lexicon, FileId::default(), text, 1).0.into_iter().filter_map(|token| match token.kind {
+            Kind::Keyword => Some((token.span.range(), Highlight::Keyword)),
+            Kind::Literal(Literal::Text(_)) => Some((token.span.range(), Highlight::Text)),
+            Kind::Literal(_) => Some((token.span.range(), Highlight::Constant)),
+            _ => None,
+        });
     marked.collect()
 }

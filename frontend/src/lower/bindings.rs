@@ -17,6 +17,7 @@ use crate::types::Concrete;
 
 /// The number of instances can grow exponentially with the size of a program.
 const MAX_INSTANCES: usize = 200_000;
+const MAX_INSTANCES_OF_ONE: usize = 5_000;
 
 id!(SlotId, "slot");
 
@@ -307,12 +308,16 @@ impl<'a> Lowerer<'a> {
     fn build_instance(&mut self, request: Request<'a>) -> Result<(), Vec<Diagnostic>> {
         let Request { id, definition, member, ty, mut context } = request;
         let name = self.program.bindings[member.binding].name.text.clone();
-        if self.instances.len() > MAX_INSTANCES {
+        let of_this = self.instance_counts.entry(member.binding).or_default();
+        *of_this += 1;
+        if *of_this > MAX_INSTANCES_OF_ONE || self.instances.len() > MAX_INSTANCES {
             let error = Diagnostic::error(
                 context.first_use,
                 format!("`{name}` is needed at too many different types"),
             );
-            return Err(vec![error]);
+            return Err(vec![
+                error.help("each type gets code of its own; a cast to `any` lets one copy serve them all"),
+            ]);
         }
         if let Some(definition) = definition {
             context.frame = self.checker.instance(context.frame, definition, member.binding, &ty);

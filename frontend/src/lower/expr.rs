@@ -104,6 +104,7 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Loop(looping) => self.loop_(looping, self.type_of(expr)),
         };
+        self.place_list(expr.span);
         self.widen_at(value, wanted, expr.span)
     }
 

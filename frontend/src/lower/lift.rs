@@ -51,9 +51,9 @@ fn stand_in(
     id: SlotId,
     slots: &Table<SlotId, Slot>,
 ) -> VarId {
-    let variable = *own
-        .entry(id)
-        .or_insert_with(|| function.variables.push(Variable { ty: slots[id].layout, name: None }));
+    let variable = *own.entry(id).or_insert_with(|| {
+        function.variables.push(Variable { ty: slots[id].layout, name: None, site: None })
+    });
     function.variables[variable].name = Some(slots[id].name.clone());
     variable
 }

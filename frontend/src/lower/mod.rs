@@ -99,6 +99,7 @@ struct Lowerer<'a> {
     places: FxHashMap<(FrameId, BindingId), Place<'a>>,
     slots: Table<SlotId, Slot>,
     instances: FxHashMap<(FrameId, BindingId, Concrete), Instance>,
+    instance_counts: FxHashMap<BindingId, usize>,
     requests: VecDeque<Request<'a>>,
     /// Generic values that must be computed even if nothing uses them, since they may fail.
     obligatory: Vec<(FrameId, BindingId)>,
@@ -134,6 +135,7 @@ pub fn lower<'a>(
         places: FxHashMap::default(),
         slots: Table::default(),
         instances: FxHashMap::default(),
+        instance_counts: FxHashMap::default(),
         requests: VecDeque::new(),
         obligatory: Vec::new(),
         derived: FxHashMap::default(),
@@ -227,6 +229,17 @@ impl Lowerer<'_> {
             }
         }
         self.site_at(span)
+    }
+
+    /// If the expression has just made a whole list, a lack of memory for that blames it.
+    fn place_list(&mut self, span: Span) {
+        let is_own = |caller| self.slots[caller].owner == self.current.id;
+        // No closure should capture its caller's site for this alone.
+        if let Some(list) = self.current.builder.unplaced_list()
+            && (!self.is_library(span) || self.current.context.caller.is_some_and(is_own))
+        {
+            self.current.builder.variables[list].site = Some(self.site(span));
+        }
     }
 
     fn site_at(&mut self, span: Span) -> Operand {

@@ -147,7 +147,7 @@ impl Resolver<'_> {
     }
 }
 
-fn substitute(body: &Annotation, arguments: &[Annotation]) -> Annotation {
+pub(super) fn substitute(body: &Annotation, arguments: &[Annotation]) -> Annotation {
     let parts = || body.parts().iter().map(|part| substitute(part, arguments)).collect();
     match body {
         _ if arguments.is_empty() => body.clone(),

@@ -1,14 +1,17 @@
 //! `type` declarations. Adjacent ones may mention each other.
 
-use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Resolver;
-use super::annotation::BUILT_IN;
+use super::annotation::{BUILT_IN, substitute};
 use super::components::components;
 use super::scope::{Meaning, Namespace};
 use super::tree::{Annotation, Constructor, Contents, DataId, DataType, Variant};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, TypeBody, TypeDeclaration, TypeExpr, TypeExprKind};
+use crate::types::MAX_TYPE_SIZE;
 
 impl Resolver<'_> {
     pub(super) fn declare_types(&mut self, group: &[TypeDeclaration]) {
@@ -41,6 +44,37 @@ impl Resolver<'_> {
         }
         let declared: Vec<_> = data.iter().map(|&(id, declaration, _)| (id, declaration)).collect();
         self.analyse_recursion(&declared);
+        if !self.diagnostics.iter().any(Diagnostic::is_error)
+            && let Some((_, declaration)) = declared.iter().find(|(id, _)| self.unfolds_too_far(*id))
+        {
+            let error = Diagnostic::error(declaration.name.span, "this type is too large");
+            self.report(error.help("the types that it holds get larger arguments at each level"));
+        }
+    }
+
+    /// Each version of a generic type that this one holds, at any depth, will need a layout.
+    fn unfolds_too_far(&self, data: DataId) -> bool {
+        let (mut pending, mut seen, mut size) = (vec![(data, Rc::from([]))], FxHashSet::default(), 0);
+        while let Some((data, arguments)) = pending.pop() {
+            let unfolds_too_far =
+                self.program.data[data].variants.iter().flat_map(|variant| &variant.fields).any(|field| {
+                    substitute(field, &arguments).contains(&mut |part| {
+                        // What the declaration itself writes out is not counted.
+                        size += usize::from(!arguments.is_empty());
+                        if let Annotation::Data(inner, own) = part
+                            && !own.is_empty()
+                            && seen.insert(part.clone())
+                        {
+                            pending.push((*inner, own.clone()));
+                        }
+                        size > MAX_TYPE_SIZE
+                    })
+                });
+            if unfolds_too_far {
+                return true;
+            }
+        }
+        false
     }
 
     fn check_names(&mut self, declaration: &TypeDeclaration) {

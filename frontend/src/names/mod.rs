@@ -11,6 +11,7 @@ mod declaration;
 mod export;
 mod expr;
 pub mod focus;
+mod habits;
 mod intrinsic;
 mod pattern;
 mod scope;

@@ -156,7 +156,7 @@ impl Program {
 }
 
 /// A written type, with aliases replaced by what they stand for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Annotation {
     Error,
     Number(Level),

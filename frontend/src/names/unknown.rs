@@ -1,8 +1,8 @@
 //! Looking a name up, and saying what was probably meant when it is not there.
 
-use super::Resolver;
 use super::scope::{Meaning, Namespace};
 use super::tree::Name;
+use super::{Resolver, habits};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{ModuleId, Path};
 use crate::wording::closest;
@@ -87,6 +87,7 @@ impl Resolver<'_> {
             _ => ("name", FOREIGN_VALUES),
         };
         let keys: Vec<_> = match module {
+            _ if self.diagnostics.len() >= MAX_EXPLAINED => Vec::new(),
             Some(module) => self.exports[&module].keys().collect(),
             None => self.module.scope.keys().chain(self.prelude.keys()).collect(),
         };
@@ -104,11 +105,18 @@ impl Resolver<'_> {
             } else if let Some(help) = self.missing_declaration(name) {
                 return error.help(help);
             }
-            if let Some((_, ours)) = foreign.iter().find(|(theirs, _)| *theirs == text) {
+            let plain = habits::plain_letters(text);
+            if let Some((_, ours)) = foreign.iter().find(|(theirs, _)| *theirs == plain) {
                 return error.help(format!("Vec3 writes this as `{ours}`"));
             }
+            let modules = self.library.modules.iter().map(|(module, _)| *module);
+            if namespace != Namespace::Type
+                && let Some(help) = habits::hint(text, &known, modules)
+            {
+                return error.help(help);
+            }
         }
-        match (self.diagnostics.len() < MAX_EXPLAINED).then(|| closest(text, known)).flatten() {
+        match closest(text, known) {
             Some(similar) => error.help(format!("did you mean `{similar}`?")),
             None => error,
         }

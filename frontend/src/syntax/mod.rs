@@ -16,6 +16,7 @@ mod word;
 
 pub use dump::{dump_tokens, dump_tree};
 pub use highlight::{Highlight, highlight};
+pub(crate) use lexer::characters;
 pub use operators::Operators;
 pub(crate) use word::{Word, word_at};
 
@@ -25,6 +26,8 @@ use ast::{ModuleId, Statement};
 
 /// A file with this many errors is probably not Vec3, and the rest would help nobody.
 const MAX_ERRORS: usize = 50;
+
+const WHOLE_QUOTIENT: &str = "`//` starts a comment; `a / b` on whole numbers gives a whole number";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ImportTarget {

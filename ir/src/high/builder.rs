@@ -20,7 +20,7 @@ pub struct Outer(Vec<Statement>);
 
 impl Builder {
     pub fn variable(&mut self, ty: TypeId) -> VarId {
-        self.variables.push(Variable { ty, name: None })
+        self.variables.push(Variable { ty, name: None, site: None })
     }
 
     pub fn parameter(&mut self, ty: TypeId) -> Operand {
@@ -41,6 +41,13 @@ impl Builder {
         let result = self.variable(ty);
         self.statements.push(Statement { result, op });
         Operand::Var(result)
+    }
+
+    /// The result of the last statement, if that makes a whole list and has no site yet.
+    pub fn unplaced_list(&self) -> Option<VarId> {
+        let Statement { result, op } = self.statements.last()?;
+        let makes_list = matches!(op, Op::Range { .. } | Op::Tabulate { .. });
+        (makes_list && self.variables[*result].site.is_none()).then_some(*result)
     }
 
     /// Starts a nested body.

@@ -122,6 +122,9 @@ pub struct Variable {
     pub ty: TypeId,
     /// The user's name, for dumps and emitted C.
     pub name: Option<Rc<str>>,
+    /// For a list that is made whole, what a lack of memory for it blames. This is no use of the operand,
+    /// so it keeps nothing alive, and it counts only while it is a site or one of the function's parameters.
+    pub site: Option<Operand>,
 }
 
 #[derive(Clone, Debug, Default)]

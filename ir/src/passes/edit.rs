@@ -24,7 +24,7 @@ pub fn detach(program: &mut Program, id: FuncId) -> Function {
 }
 
 pub fn new_variable(function: &mut Function, ty: TypeId) -> VarId {
-    function.variables.push(Variable { ty, name: None })
+    function.variables.push(Variable { ty, name: None, site: None })
 }
 
 /// Adds a statement with a new variable to `statements`.
@@ -68,7 +68,10 @@ impl Renaming {
             for Statement { result, op } in &mut body.statements {
                 op.operands_mut(|operand| self.read(operand));
                 let mut define = |variable: &mut VarId| {
-                    let description = source.unwrap_or(target).variables[*variable].clone();
+                    let mut description = source.unwrap_or(target).variables[*variable].clone();
+                    if let Some(Operand::Var(site)) = description.site {
+                        description.site = self.variables.get(&site).copied();
+                    }
                     let fresh = target.variables.push(description);
                     self.variables.insert(mem::replace(variable, fresh), Operand::Var(fresh));
                 };

@@ -12,8 +12,8 @@ mod table;
 mod tests;
 mod write;
 
-pub use decode::read_text;
+pub use decode::{decode_line, read_source, read_text};
 pub use image::{encode_png, read_png};
-pub use replace::replace;
+pub use replace::{put_aside, replace};
 pub use table::{Table, read_csv};
 pub use write::csv_text;

@@ -3,11 +3,19 @@
 use std::fs::{self, OpenOptions, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// An existing file keeps its permissions, and a symbolic link its target.
 pub fn replace(path: &Path, content: &[u8]) -> Result<(), String> {
     write_and_rename(path, content).map_err(|cause| format!("cannot write {}: {cause}", path.display()))
+}
+
+/// Saves what could not be written in its place, under a new name in the temporary folder.
+pub fn put_aside(extension: &str, content: &[u8]) -> Option<PathBuf> {
+    let mut file =
+        tempfile::Builder::new().prefix("vec3-").suffix(&format!(".{extension}")).tempfile().ok()?;
+    file.write_all(content).ok()?;
+    file.into_temp_path().keep().ok()
 }
 
 fn write_and_rename(path: &Path, content: &[u8]) -> io::Result<()> {

@@ -93,6 +93,7 @@ fn after_flush<T>(ending: Outcome<T>, flushed: Outcome<()>) -> Outcome<T> {
 /// As for [`run`].
 pub unsafe fn run_as_process(entry: impl Into<Start>, arguments: Vec<String>) -> i32 {
     system::take_over_process();
+    super::faults::report_faults();
     // SAFETY: the caller's promise.
     let ending = unsafe { Run::new(entry.into(), arguments, true) }.main();
     report(match after_flush(ending, output::flush()) {

@@ -211,7 +211,7 @@ impl Library {
 
 impl Caller {
     fn new(has_ledger: bool) -> Outcome<Caller> {
-        let stack = Stack::of_at_most(STACK_SIZE)?;
+        let stack = Stack::of_at_most(STACK_SIZE, 1)?;
         let context = CONTEXT.with(|context| {
             context.stack_limit.store(stack.checked_limit(), Relaxed);
             ptr::from_ref(context)

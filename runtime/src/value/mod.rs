@@ -4,14 +4,17 @@
 //! live object, an owned one is given up once, and a list lies within what its buffer holds.
 
 pub mod action;
+pub mod allocator;
 mod context;
 mod crossing;
 pub mod entry;
+pub mod faults;
 pub mod foreign;
 pub mod heap;
 mod ledger;
 pub mod library;
 pub mod list;
+pub mod room;
 pub mod run;
 pub mod service;
 pub mod shared;

@@ -141,7 +141,7 @@ impl Run {
 
     /// Runs the program and waits for its tasks. Gives the number of objects that they leaked.
     pub fn main(self: Arc<Run>) -> Outcome<usize> {
-        let (stack, live) = (Stack::new()?, live_objects());
+        let (stack, live) = (Stack::new(1)?, live_objects());
         lock(&RUNS).push(self.clone());
         if let Err(stop) = self.execute(stack) {
             self.stop(stop);
@@ -290,7 +290,7 @@ impl Run {
 
     fn perform(self: &Arc<Run>, task: Task) -> Outcome<()> {
         ASSIGNMENT.set(Some(task));
-        let stack = TASK_STACK.take().map_or_else(Stack::new, Ok);
+        let stack = TASK_STACK.take().map_or_else(|| Stack::new(pool::pool()?.current_num_threads()), Ok);
         let ending = stack.and_then(|stack| self.execute(stack)).map(|stack| TASK_STACK.set(Some(stack)));
         if let (Some(never_started), Err(stop)) = (ASSIGNMENT.take(), &ending) {
             // SAFETY: the task owns a reference to its promise, and never gives it up.

@@ -38,14 +38,19 @@ pub unsafe fn release_globals(globals: i64, offsets: i64, count: i64) {
 /// Gives a list's buffer and first address to compiled code, which knows its length.
 unsafe fn deliver(list: Outcome<List>) -> Object {
     // SAFETY: compiled code is the caller, and no site is named.
-    let (buffer, first, _) = unsafe { or_leave(list, 0) }.into_words();
+    unsafe { deliver_or_blame(list, 0) }
+}
+
+unsafe fn deliver_or_blame(list: Outcome<List>, site: i64) -> Object {
+    // SAFETY: compiled code is the caller, and names one of its sites or none.
+    let (buffer, first, _) = unsafe { or_leave(list, site) }.into_words();
     set_further_results([first as u64]);
     buffer
 }
 
-pub unsafe fn list_new(length: i64, layout: i64) -> Object {
+pub unsafe fn list_new(length: i64, layout: i64, site: i64) -> Object {
     // SAFETY: compiled code is the caller.
-    unsafe { deliver(List::unwritten(length as usize, Layout(layout as u32))) }
+    unsafe { deliver_or_blame(List::unwritten(length as usize, Layout(layout as u32)), site) }
 }
 
 /// Copies a new list's first element, which holds no references, over all the others.

@@ -5,7 +5,7 @@ use std::ptr;
 
 use corosensei::stack::StackPointer;
 
-use super::ledger;
+use super::{ledger, room};
 use crate::complex::Complex;
 use crate::failure::{Outcome, Stop};
 
@@ -29,23 +29,16 @@ unsafe extern "C" {
 
 const HUGE_PAGE_SIZE: usize = 2 << 20;
 
-/// Whether the process may reserve only so much memory, as after `ulimit -v`.
-pub fn limits_address_space() -> bool {
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    // SAFETY: it writes only to `limit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) == 0 && limit.rlim_cur != libc::RLIM_INFINITY }
-}
-
 pub fn allocate(size: usize) -> Option<*mut u8> {
     // SAFETY: `malloc` takes any size.
-    allocated(unsafe { libc::malloc(size) }, size)
+    allocated(room::could_hold(size).then(|| unsafe { libc::malloc(size) })?, size)
 }
 
 /// # Safety
 /// `start` came from `allocate`, and is not used again unless this fails.
 pub unsafe fn reallocate(start: *mut u8, size: usize) -> Option<*mut u8> {
     // SAFETY: the caller's promise.
-    let moved = unsafe { libc::realloc(start.cast(), size) };
+    let moved = room::could_hold(size).then(|| unsafe { libc::realloc(start.cast(), size) })?;
     if !moved.is_null() {
         ledger::note(|ledger| ledger.blocks.remove(&start));
     }
@@ -87,13 +80,20 @@ fn prefer_huge_pages(start: usize, size: usize) {
 fn prefer_huge_pages(_start: usize, _size: usize) {}
 
 /// Writes without a lock or an allocation, so a signal handler may call it.
-pub fn write_stdout(mut bytes: &[u8]) -> io::Result<()> {
+pub fn write_all(stream: libc::c_int, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
         // SAFETY: the slice is readable.
-        let written = unsafe { libc::write(libc::STDOUT_FILENO, bytes.as_ptr().cast(), bytes.len()) };
+        let written = unsafe { libc::write(stream, bytes.as_ptr().cast(), bytes.len()) };
         match usize::try_from(written).map_err(|_| io::Error::last_os_error()) {
             Ok(written) => bytes = &bytes[written..],
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            // Whoever shares the pipe may have made it non-blocking.
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                // SAFETY: it is given one record, and writes only to that.
+                unsafe {
+                    libc::poll(&mut libc::pollfd { fd: stream, events: libc::POLLOUT, revents: 0 }, 1, -1)
+                };
+            }
             Err(error) => return Err(error),
         }
     }
@@ -124,6 +124,10 @@ pub fn take_over_process() {
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 64 << 20);
+        // Each thread's arena would reserve 64 MiB.
+        if room::memory_limit().is_some() {
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+        }
     }
 }
 
@@ -138,14 +142,14 @@ impl Stack {
     /// What lies beyond the checked limit, for the last frame and the runtime functions under it.
     const MARGIN: usize = 1 << 20;
 
-    /// A program's, of 2 GiB.
-    pub fn new() -> Outcome<Stack> {
-        Stack::of_at_most(2 << 30)
+    /// One of a program's, of 2 GiB. So many `threads` will each want one.
+    pub fn new(threads: usize) -> Outcome<Stack> {
+        Stack::of_at_most(2 << 30, threads)
     }
 
-    /// As much of a power of two as the system grants.
-    pub fn of_at_most(size: usize) -> Outcome<Stack> {
-        let granted = (23..=size.ilog2()).rev().find_map(|bits| Stack::of_size(1 << bits));
+    /// Under a limit on memory, the threads' stacks have a quarter of it between them.
+    pub fn of_at_most(size: usize, threads: usize) -> Outcome<Stack> {
+        let granted = room::stack_sizes(size, 4 * threads).find_map(Stack::of_size);
         granted.ok_or_else(|| Stop::error("out of memory: no room for the stack"))
     }
 

@@ -5,6 +5,7 @@ mod help;
 mod piped;
 
 use std::io::{self, IsTerminal};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::thread;
 use std::time::Instant;
@@ -15,6 +16,7 @@ use signal_hook::iterator::Signals;
 use vec3::{Compiler, Error, Language, Outcome, Session, Source};
 
 use self::editor::Editor;
+use self::piped::Script;
 use crate::arguments::DumpStage;
 use crate::terminal::{show, tell};
 
@@ -54,14 +56,16 @@ pub fn run(compiler: Compiler, file: Option<&Path>) -> Result<u8, Error> {
             env!("CARGO_PKG_VERSION")
         ));
     }
+    let mut script = Script::default();
     while repl.exit_code.is_none() {
         let entry;
         match &mut editor {
             Some(editor) => (repl.session, entry) = editor.read(repl.session),
-            None => entry = piped::read(&repl.session),
+            None => entry = script.read(&repl.session)?,
         }
         let Some(entry) = entry else { break };
-        repl.handle(entry.trim_end());
+        // An internal error has been reported by now, and need not cost the user the session.
+        let _ = panic::catch_unwind(AssertUnwindSafe(|| repl.handle(entry.trim_end())));
     }
     Ok(repl.exit_code.unwrap_or(0))
 }

@@ -2,7 +2,7 @@
 
 use super::Rules;
 use super::link::Parse;
-use super::tree::{Clause, Definition, Kind, Pattern, Term};
+use super::tree::{Clause, Definition, Kind, Module, Pattern, Term};
 use crate::dialects::{Request, Translation, bracket, show_literal};
 use crate::modules::Loader;
 use crate::syntax::ast::{TypeExpr, TypeExprKind};
@@ -11,6 +11,10 @@ pub fn dump(rules: &Rules, request: &Request, loader: &mut Loader, parse: Parse)
     let file = request.main().file;
     let parsed = parse(file, &loader.sources.file(file).text, request.is_interactive());
     let module = parsed.map_err(|error| rules.report(loader, *error)).ok()?;
+    Some(Translation::Listing(listing(rules, &module)))
+}
+
+pub fn listing(rules: &Rules, module: &Module) -> String {
     let imports = module.imports.iter().map(|import| format!("(import {:?})", import.text));
     let types = module.types.iter().map(|data| {
         let name = bracket(&data.name.text, data.parameters.iter().map(|name| name.text.to_string()));
@@ -20,7 +24,7 @@ pub fn dump(rules: &Rules, request: &Request, loader: &mut Loader, parse: Parse)
     });
     let lines = imports.chain(types).chain(rules.equations(&module.definitions));
     let lines = lines.chain(module.result.iter().map(|result| rules.term(result)));
-    Some(Translation::Listing(lines.map(|line| line + "\n").collect()))
+    lines.map(|line| line + "\n").collect()
 }
 
 fn ty(written: &TypeExpr) -> String {

@@ -11,7 +11,7 @@ mod speculate;
 mod translate;
 pub mod tree;
 
-pub use self::dump::dump;
+pub use self::dump::{dump, listing};
 pub use self::translate::translate;
 
 use self::link::Parse;

@@ -30,7 +30,6 @@ pub const LEXICON: Lexicon = Lexicon {
         "-", "*", "/", "%",
     ],
     quotes: "\"'",
-    indents_with_tabs: false,
     continuations: &[
         "and", "else", "given", "if", "in", "on", "or", "with", ")", "}", "=", "->", "|", "~", "==", "!=",
         "<", "<=", ">", ">=", "**", "^", "+", "++", "*", "/", "%",

@@ -6,6 +6,7 @@ mod fixity;
 mod infer;
 mod lexer;
 mod parser;
+mod tabs;
 mod types;
 
 use self::fixity::Fixities;
@@ -27,7 +28,7 @@ pub const DIALECT: Dialect = Dialect {
     name: "Funky",
     lexicon: &lexer::LEXICON,
     support: &["number", "small", "value", "funky"],
-    parse_entry: |text| parser::parse(FileId::default(), text, true, &mut Fixities::default()).map(drop),
+    parse_entry: |text| tabs::parse(FileId::default(), text, true, &mut Fixities::default()).map(drop),
     translate,
 };
 
@@ -80,7 +81,7 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
     let mut of_session = Fixities::default();
     let mut parse = |file, text: &str, is_entry| {
         let mut of_file = Fixities::default();
-        parser::parse(file, text, is_entry, if is_entry { &mut of_session } else { &mut of_file })
+        tabs::parse(file, text, is_entry, if is_entry { &mut of_session } else { &mut of_file })
     };
     if request.goal == Goal::Tree {
         return curried::dump(&RULES, request, loader, &mut parse);

@@ -3,12 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::fixity::{Associativity, Fixities, Fixity};
-use super::lexer::LEXICON;
 use crate::diagnostic::Diagnostic;
 use crate::dialects::curried::tree::{Clause, DataType, Definition, Definitions, Module, Pattern, Use};
 use crate::dialects::cursor::{Cursor, MAX_DEPTH, NO_FENCE, Parsed, Parser, fail};
 use crate::dialects::scanner::Kind;
-use crate::source::FileId;
 use crate::syntax::ast::{Literal, Name, Path, TypeExpr, TypeExprKind};
 use crate::wording::count;
 
@@ -30,8 +28,8 @@ impl<'t> Parser<'t> for Funky<'t, '_> {
 type Equation = (Name, Clause);
 
 /// An entry of a session needs no `module`, and may end with an expression.
-pub fn parse(file: FileId, text: &str, is_entry: bool, fixities: &mut Fixities) -> Parsed<Module> {
-    let mut parser = Funky { cursor: Cursor::new(&LEXICON, file, text)?, fixities, pattern_parts: 0 };
+pub fn parse(cursor: Cursor, is_entry: bool, fixities: &mut Fixities) -> Parsed<Module> {
+    let mut parser = Funky { cursor, fixities, pattern_parts: 0 };
     let (mut module, mut equations, has_header) =
         (Module::default(), Vec::new(), parser.cursor.eat("module"));
     if has_header {

@@ -11,6 +11,5 @@ pub const LEXICON: Lexicon = Lexicon {
         "&", "~", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%",
     ],
     quotes: "",
-    indents_with_tabs: true,
     continuations: &[],
 };

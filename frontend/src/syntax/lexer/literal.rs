@@ -93,7 +93,7 @@ impl Lexer<'_> {
         self.reject(start, self.error(start, message).help("a string takes double quotes: `\"text\"`"));
     }
 
-    fn follows_operand(&self, start: usize) -> bool {
+    pub(super) fn follows_operand(&self, start: usize) -> bool {
         self.tokens.list.last().is_some_and(|last| {
             last.end as usize == start && matches!(last.kind, TokenKind::Name | TokenKind::Close(_))
         })

@@ -2,13 +2,13 @@
 //!
 //! A bracket without a partner is left for the parser, which knows where the partner was wanted.
 
-mod characters;
+pub(crate) mod characters;
 mod literal;
 
 pub(super) use characters::lookalike_help;
 
-use super::MAX_ERRORS;
 use super::token::{Bracket, Keyword, Token, TokenKind, Tokens};
+use super::{MAX_ERRORS, WHOLE_QUOTIENT};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use characters::{continues_name, is_blank, is_symbol, starts_name};
@@ -78,6 +78,7 @@ impl<'a> Lexer<'a> {
             '}' => self.close_curly(start),
             ',' => self.push(TokenKind::Comma, start),
             ';' => self.push(TokenKind::Semicolon, start),
+            '"' if self.rest().starts_with("\"\"") => self.triple_quotes(start),
             '"' => self.string(start),
             '\'' => self.character(start),
             '0'..='9' => self.number(start),
@@ -85,7 +86,7 @@ impl<'a> Lexer<'a> {
             '/' if self.byte(0) == b'/' => self.line_comment(start),
             '/' if self.byte(0) == b'*' => self.block_comment(start),
             '#' => self.hash_comment(start),
-            '“' | '”' | '„' | '‘' | '’' | '`' => self.foreign_quotes(start, first),
+            _ if first == '`' || characters::is_typographic_quote(first) => self.foreign_quotes(start, first),
             _ if starts_name(first) => self.word(start),
             _ if is_symbol(first) => self.symbols(start, first),
             _ if is_blank(first) => {}
@@ -124,8 +125,14 @@ impl<'a> Lexer<'a> {
         Diagnostic::error(self.span(start, self.at), message)
     }
 
+    /// Once it has none, no fault is worth a search ahead.
+    fn has_room(&self) -> bool {
+        self.diagnostics.len() < MAX_ERRORS
+    }
+
+    /// Warnings never crowd an error out.
     fn report(&mut self, diagnostic: Diagnostic) {
-        if self.diagnostics.len() < MAX_ERRORS {
+        if self.has_room() || diagnostic.is_error() && !self.diagnostics.iter().any(Diagnostic::is_error) {
             self.diagnostics.push(diagnostic);
         }
     }
@@ -229,6 +236,16 @@ impl<'a> Lexer<'a> {
     fn line_comment(&mut self, start: usize) {
         self.skip_line();
         let comment = &self.text[start..self.at];
+        // With a space before it, `n // 2` may well note a result.
+        let is_operand = |last: &Token| {
+            last.end as usize == start && matches!(last.kind, TokenKind::Name | TokenKind::Literal(_))
+        };
+        if comment[2..].starts_with(|c: char| c.is_ascii_digit())
+            && self.tokens.list.last().is_some_and(is_operand)
+        {
+            let warning = Diagnostic::warning(self.span(start, self.at), "this is a comment, not a division");
+            self.report(warning.help(WHOLE_QUOTIENT));
+        }
         if self.fresh_line.is_some() && comment.starts_with("///") && !comment.starts_with("////") {
             self.tokens.docs.push((self.tokens.list.len(), start + "///".len()..self.at));
         }
@@ -249,7 +266,14 @@ impl<'a> Lexer<'a> {
     }
 
     fn hash_comment(&mut self, start: usize) {
-        let error = self.error(start, "`#` does not start a comment").help("a comment starts with `//`");
+        let error = self.error(start, "`#` does not start a comment");
+        if let Some(length) =
+            self.rest().strip_prefix('=').filter(|_| self.has_room()).and_then(|rest| rest.find("=#"))
+        {
+            self.at += length + "==#".len();
+            return self.report(error.help("a comment of several lines goes between `/*` and `*/`"));
+        }
+        let error = error.help("a comment starts with `//`");
         self.skip_line();
         // On a line with brackets open, the comment may have swallowed their partners.
         let line_start = self.text[..start].rfind(['\n', '\r']).map_or(0, |newline| newline + 1);
@@ -263,14 +287,27 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    fn triple_quotes(&mut self, start: usize) {
+        self.at += 2;
+        let error = self.error(start, "Vec3 has no triple quotes");
+        self.at = self.rest().find("\"\"\"").map_or(self.text.len(), |length| self.at + length + 3);
+        self.reject(
+            start,
+            error.help("document a definition with `///` above it; `\\n` breaks a line in a string"),
+        );
+    }
+
     fn foreign_quotes(&mut self, start: usize, first: char) {
+        if first == '’' && self.follows_operand(start) {
+            return self.character(start);
+        }
         let error = self
             .error(start, format!("`{first}` is not a quotation mark that Vec3 reads"))
             .help("put a string between straight double quotes: `\"text\"`");
         let closers: &[char] = match first {
             '`' => &['`'],
-            '‘' | '’' => &['‘', '’', '\''],
-            _ => &['“', '”', '"'],
+            '‘' | '’' | '‚' => &['‘', '’', '\''],
+            _ => &['“', '”', '«', '»', '＂', '"'],
         };
         self.skip_quoted(closers);
         self.reject(start, error);

@@ -3,9 +3,9 @@
 use super::{Failed, PUNCTUATION, Parse, Parser, habits};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::syntax::MAX_ERRORS;
 use crate::syntax::ast::{Literal, Notation};
 use crate::syntax::token::{Bracket, Keyword, Token, TokenKind};
+use crate::syntax::{MAX_ERRORS, WHOLE_QUOTIENT};
 
 impl<'a> Parser<'a> {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
@@ -192,7 +192,19 @@ impl<'a> Parser<'a> {
             let place = Span { start: last.end, ..self.span_of(last) };
             error = error.related(place, format!("a `{close}` may be missing here"));
         }
+        if bracket != Bracket::Curly
+            && inside.windows(2).any(|pair| self.comment_hides(close, &pair[0], &pair[1]))
+        {
+            error = error.help(WHOLE_QUOTIENT);
+        }
         error
+    }
+
+    /// Whether a comment between two tokens has a closer too many, as Python's `(a // b)` has.
+    fn comment_hides(&self, close: &str, before: &Token, after: &Token) -> bool {
+        let gap = self.text.get(before.end as usize..after.start as usize).unwrap_or_default();
+        let comment = gap.lines().next().and_then(|line| line.trim_start().strip_prefix("//"));
+        comment.is_some_and(|comment| comment.matches(close).count() > comment.matches(['(', '[']).count())
     }
 
     /// The first opener whose closer starts a line further left than its own, and so is another's.

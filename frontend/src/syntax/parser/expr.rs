@@ -235,6 +235,10 @@ impl Parser<'_> {
             let error = Diagnostic::error(point, "a decimal point needs a digit after it");
             return self.fail(error.help("write `2.0` rather than `2.`"));
         }
+        if self.at(TokenKind::Open(Bracket::Round)) && !self.is_mending {
+            return self
+                .expected_with("the name of a field", "call a function on each element with `map(xs, f)`");
+        }
         let name = self.field_name();
         self.mended(name, || self.missing_name())
     }

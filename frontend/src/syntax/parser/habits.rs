@@ -54,6 +54,7 @@ fn foreign_word(word: &str) -> Option<&'static str> {
         "switch" | "case" => "choose between cases with `match x { 0 -> a, _ -> b }`",
         "class" | "struct" | "enum" | "data" => "declare a type with `type Point = {x: float, y: float}`",
         "do" | "begin" | "end" => "a block goes in braces: `{ … }`",
+        "try" => "an error ends the program; a function that may have no result gives an `Option`",
         "raise" | "throw" => "stop with `error(\"message\")`",
         _ => return None,
     })
@@ -99,6 +100,10 @@ impl<'a> Parser<'a> {
                     .help("write `==` to test for equality"),
             });
         }
+        if after_word && self.at(TokenKind::Comma) && self.symbols_of(self.ahead(2)) == "=" {
+            let error = Diagnostic::error(self.span_of(first), "a definition starts with `let`");
+            return Some(error.help("several names go in brackets: `let (a, b) = (1, 2)`"));
+        }
         let help = foreign_word(word).filter(|_| after_word)?;
         Some(Diagnostic::error(self.span_of(first), format!("Vec3 has no `{word}`")).help(help))
     }
@@ -133,6 +138,11 @@ impl<'a> Parser<'a> {
             }
             (TokenKind::Open(Bracket::Round), _) if self.is_number(previous) => {
                 return Some(format!("a product needs `*`: `{before} * (…)`"));
+            }
+            (TokenKind::Literal(_), _)
+                if self.is_number(previous) && here.len() == 3 && here.parse::<u16>().is_ok() =>
+            {
+                "digits are grouped with `_`: `1_000`"
             }
             (TokenKind::Symbols, _) if self.at_piece("->") => match self.word_of(previous) {
                 Some(_) => {
@@ -201,6 +211,7 @@ impl<'a> Parser<'a> {
             _ if matches!(before, "++" | "--") => IMMUTABLE,
             _ if before == ".." && self.at_closer() => "a range needs both ends: `[1..n]`",
             (_, "|") => "an absolute value is `abs(x)`",
+            (_, "@") if self.ahead(1).kind == TokenKind::Open(Bracket::Round) => LAMBDA,
             (_, "%") => "a comment starts with `//`",
             (_, "::") if before == "[" => SLICE_STEP,
             (_, ":") if before == "else" => "`else` takes no `:`",

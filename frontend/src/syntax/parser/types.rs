@@ -38,6 +38,11 @@ impl Parser<'_> {
             return self.fail(error.help("write `if condition then a else b`, or `for x in xs { … }`"));
         }
         if self.literal_of(self.token()).is_some() {
+            let back = |count| self.token_at(self.cursor.index.saturating_sub(count));
+            if back(3).kind == TokenKind::Open(Bracket::Curly) && self.text_of(back(2)).starts_with('"') {
+                return self
+                    .expected_with("a type", "a record is written `{a = 1}`; for other keys, `import dict`");
+            }
             return self.expected_with("a type", "`:` casts to a type; a range is written `[1..n]`");
         }
         self.type_with(if self.context.ends_at_arrow { Arrows::Left } else { Arrows::Taken })

@@ -17,9 +17,9 @@ impl Lowering<'_, '_> {
     pub(super) fn body(&mut self, mut body: &Body) {
         loop {
             for statement in &body.statements {
-                let ty = self.source.variables[statement.result].ty;
+                let high::Variable { ty, site, .. } = self.source.variables[statement.result];
                 // A block that is left without an exit is `Unreachable`.
-                let Some(words) = self.op(&statement.op, ty) else { return };
+                let Some(words) = self.op(&statement.op, ty, site) else { return };
                 self.bind(statement.result, words);
             }
             let exit = match &body.exit {

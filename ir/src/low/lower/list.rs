@@ -83,8 +83,11 @@ impl Lowering<'_, '_> {
         List { buffer: words[0], first: words[1], length: words[2], shape }
     }
 
-    fn new_list(&mut self, shape: Rc<Shape>, length: Operand) -> List {
-        let words = self.emit.service(Service::ListNew, vec![length, shape.element.buffer_layout()]);
+    fn new_list(&mut self, shape: Rc<Shape>, length: Operand, site: Option<high::Operand>) -> List {
+        let is_at_hand =
+            |site: &high::Operand| site.variable().is_none_or(|own| self.source.parameters.contains(&own));
+        let site = site.filter(is_at_hand).map_or(Int(0), |site| self.word(site));
+        let words = self.emit.service(Service::ListNew, vec![length, shape.element.buffer_layout(), site]);
         List { buffer: words[0], first: words[1], length, shape }
     }
 
@@ -95,7 +98,7 @@ impl Lowering<'_, '_> {
         if let Some(first) = self.unit.data.elements(&shape.element, &items) {
             return vec![Operand::NIL, first, length];
         }
-        let list = self.new_list(shape, length);
+        let list = self.new_list(shape, length, None);
         let Packing { fields, references, size } = list.element();
         for (index, item) in items.iter().enumerate() {
             let start = index as i32 * *size as i32;
@@ -111,7 +114,7 @@ impl Lowering<'_, '_> {
 
     pub(super) fn reserve(&mut self, ty: TypeId, room: high::Operand) -> Words {
         let (shape, room) = (self.element_shape(ty), self.word(room));
-        let List { buffer, first, .. } = self.new_list(shape, room);
+        let List { buffer, first, .. } = self.new_list(shape, room, None);
         self.emit.set_field(buffer, HIGH, first);
         vec![buffer, first, Int(0)]
     }
@@ -122,10 +125,11 @@ impl Lowering<'_, '_> {
         count: high::Operand,
         index: high::VarId,
         block: &high::Block,
+        site: Option<high::Operand>,
     ) -> Words {
         let (shape, count, element) =
             (self.element_shape(ty), self.word(count), self.unit.program.types.element(ty));
-        let list = self.new_list(shape, count);
+        let list = self.new_list(shape, count, site);
         let done = (element == TypeId::FLOAT).then(|| self.tabulate_vectors(&list, index, block)).flatten();
         self.write_elements(list, done.unwrap_or(Int(0)), |this, position| {
             this.bind(index, vec![position]);
@@ -160,6 +164,7 @@ impl Lowering<'_, '_> {
         count: high::Operand,
         index: high::VarId,
         block: &high::Block,
+        site: Option<high::Operand>,
     ) -> Option<Words> {
         let high::Exit::Break(_, item) = block.body.exit else { return None };
         let shape = self.element_shape(ty);
@@ -169,7 +174,7 @@ impl Lowering<'_, '_> {
             return None;
         }
         let (count, item) = (self.word(count), self.words(item));
-        let list = self.new_list(shape, count);
+        let list = self.new_list(shape, count, site);
         let emit = &mut self.emit;
         let (any, after) = (emit.compare(Comparison::Less, Int(0), count), emit.block());
         emit.guard(any, after);
@@ -186,10 +191,11 @@ impl Lowering<'_, '_> {
         first: high::Operand,
         step: high::Operand,
         count: high::Operand,
+        site: Option<high::Operand>,
     ) -> Words {
         let (first, step) = (self.word(first), self.word(step));
         let (shape, count) = (self.element_shape(ty), self.word(count));
-        let list = self.new_list(shape, count);
+        let list = self.new_list(shape, count, site);
         self.write_elements(list, Int(0), |this, index| {
             let distance = this.emit.binary(Binary::Multiply, index, step);
             Some(vec![this.emit.add(first, distance)])

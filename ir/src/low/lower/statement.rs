@@ -7,7 +7,7 @@ use crate::low::{self, Call, Callee, Operand, Routine, Service};
 
 impl Lowering<'_, '_> {
     /// The words of the result, or `None` if control does not get past the operation.
-    pub(super) fn op(&mut self, op: &Op, ty: TypeId) -> Option<Words> {
+    pub(super) fn op(&mut self, op: &Op, ty: TypeId, list_site: Option<high::Operand>) -> Option<Words> {
         let words = match *op {
             Op::Unary(op, a) => vec![self.unary(op, a)],
             Op::Binary(op, a, b) => vec![self.binary(op, a, b)],
@@ -69,7 +69,7 @@ impl Lowering<'_, '_> {
             Op::Text(ref text) => self.unit.text(text),
             Op::List(ref items) => self.list_of(ty, items),
             Op::Reserve(room) => self.reserve(ty, room),
-            Op::Range { first, step, count } => self.range(ty, first, step, count),
+            Op::Range { first, step, count } => self.range(ty, first, step, count, list_site),
             Op::Length(list) => vec![self.list(list).length],
             Op::Element { list, index } => self.element(list, index),
             Op::Slice { list, start, count } => self.slice(list, start, count),
@@ -93,9 +93,9 @@ impl Lowering<'_, '_> {
                     this.block(block, ty, None)
                 })
             }
-            Op::Tabulate { count, index, ref block } => {
-                self.fill(ty, count, index, block).unwrap_or_else(|| self.tabulate(ty, count, index, block))
-            }
+            Op::Tabulate { count, index, ref block } => self
+                .fill(ty, count, index, block, list_site)
+                .unwrap_or_else(|| self.tabulate(ty, count, index, block, list_site)),
             Op::Build { sink, ref block } => {
                 let empty = self.list_of(ty, &[]);
                 self.bind(sink, empty);

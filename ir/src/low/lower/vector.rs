@@ -284,7 +284,7 @@ impl Lowering<'_, '_> {
                     self.variables[variable] = vec![self.emit.one(Type::Float, low::Op::Lane(vector, lane))];
                 }
             });
-            self.op(op, self.source.variables[*result].ty).expect("no round fails")
+            self.op(op, self.source.variables[*result].ty, None).expect("no round fails")
         };
         let scalars = (0..group.lanes).map(in_lane).collect();
         group.scalars.insert(*result, scalars);

@@ -84,7 +84,7 @@ impl Merger<'_> {
     }
 
     fn retype(&mut self, variable: VarId, ty: TypeId) {
-        self.function.variables[variable] = Variable { ty, name: None };
+        self.function.variables[variable] = Variable { ty, name: None, site: None };
     }
 
     fn bind(&mut self, result: VarId, value: Operand) -> Statement {

@@ -80,7 +80,7 @@ fn is_costly(body: &Body, rounds: Operand) -> bool {
 }
 
 fn share(writer: &mut Writer, program: &mut Program, Statement { result, op }: Statement, halves: Halves) {
-    let ty = writer.type_of(result);
+    let (ty, site) = (writer.type_of(result), writer.function.variables[result].site);
     let (count, initial) = match op {
         Op::For { count, initial, .. } => (count, initial),
         Op::Tabulate { count, .. } => (count, writer.push(ty, Op::List(Vec::new()))),
@@ -100,7 +100,7 @@ fn share(writer: &mut Writer, program: &mut Program, Statement { result, op }: S
             let step = writer.choose(TypeId::INT, is_untimed, |_| count, ask);
             let is_alone = writer.compare(Comparison::Less, 0, step);
             let alone = |writer: &mut Writer| {
-                let state = run_alone(writer, op, done.into(), step, state.into());
+                let state = run_alone(writer, op, site, done.into(), step, state.into());
                 go_on(writer, step, state)
             };
             writer.branch(is_alone, alone, |writer| {
@@ -118,13 +118,23 @@ fn share(writer: &mut Writer, program: &mut Program, Statement { result, op }: S
     );
 }
 
-fn run_alone(writer: &mut Writer, op: Op, done: Operand, rounds: Operand, state: Operand) -> Operand {
+fn run_alone(
+    writer: &mut Writer,
+    op: Op,
+    site: Option<Operand>,
+    done: Operand,
+    rounds: Operand,
+    state: Operand,
+) -> Operand {
     let (ty, mut part) = (writer.type_of(state), writer.part_of_loop(op, done, rounds));
     if let Op::For { initial, .. } = &mut part {
         *initial = state;
         return writer.push(ty, part);
     }
     let (items, is_first) = (writer.push(ty, part), writer.compare(Comparison::Equal, done, 0));
+    if let Operand::Var(items) = items {
+        writer.function.variables[items].site = site;
+    }
     writer.choose(ty, is_first, |_| items, |writer| writer.push(ty, Op::Concat(state, items)))
 }
 
