@@ -17,6 +17,8 @@ pub mod config;
 mod error;
 mod header;
 mod library;
+#[doc(hidden)]
+pub mod notebook;
 mod output;
 #[doc(hidden)]
 pub mod process;

@@ -17,6 +17,7 @@ mod limits;
 mod lsp;
 mod manual;
 mod mode;
+mod notebook_format;
 mod passes;
 mod pictures;
 mod repl;
@@ -57,6 +58,7 @@ fn main() -> ExitCode {
         limits::trials,
         lsp::trials,
         manual::trials,
+        notebook_format::trials,
         passes::trials,
         repl::trials,
         targets::trials,
