@@ -127,6 +127,18 @@ impl Session {
         self.ask(move |state| state.run(&entry, true))
     }
 
+    /// Runs a whole program, which for a dialect is more than its definitions, and keeps nothing of it.
+    #[doc(hidden)]
+    pub fn run_apart(&mut self, program: Source) -> Result<Outcome, Error> {
+        self.ask(move |state| {
+            let compiled = state.compiler.front(&mut front(state.front.language), &program, Goal::Ir)?;
+            let loaded = Loaded::new(&state.compiler, &state.compiler.lower(compiled))?;
+            let outcome = state.execute(&loaded);
+            state.keyboard.settle(false);
+            Ok(outcome)
+        })
+    }
+
     /// Moves the centre of one of a drawing's shapes by the handler that `on` gave for the key, such as
     /// `"Left"`. It stays where it is if there is no such handler, or that does not finish.
     pub fn press(&mut self, drawing: i64, key: &str, centre: &mut [f64; 2]) -> Result<Outcome, Error> {

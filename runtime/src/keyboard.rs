@@ -2,6 +2,9 @@
 //!
 //! The runtime cannot call compiled code. So the host chooses a handler with [`Keyboard::press`], and
 //! runs a program that calls what [`key_handler`] gives. That reads and sets the shape's centre here.
+//!
+//! A plot of functions leaves a handler too, under [`Keyboard::SAMPLER`]. It takes the "centre" for a
+//! range of x, and shows the figure again for that range.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -32,6 +35,9 @@ struct Keys {
 thread_local!(static ATTACHED: RefCell<Option<Keyboard>> = const { RefCell::new(None) });
 
 impl Keyboard {
+    /// No key has this name.
+    pub const SAMPLER: &str = "sampler";
+
     /// Records the handlers of all that this thread runs from now on, which must be a session's entries.
     pub fn attach() -> Keyboard {
         ATTACHED.with_borrow_mut(|attached| attached.insert(Keyboard::default()).clone())
@@ -83,9 +89,13 @@ pub fn key_record(drawing: i64, key: &[char], handler: LentAction) -> Outcome<()
             .with_help("the keys are `Keys.Left`, `Keys.Right`, `Keys.Up` and `Keys.Down`"));
     }
     if let Some(handler) = handler.keep() {
-        with_keys(|keys| keys.pending.insert((drawing, key), handler));
+        record(drawing, key, handler);
     }
     Ok(())
+}
+
+pub(crate) fn record(owner: i64, key: String, handler: Action) {
+    with_keys(|keys| keys.pending.insert((owner, key), handler));
 }
 
 pub fn key_handler() -> Action {

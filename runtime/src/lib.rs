@@ -36,6 +36,7 @@ mod write;
 
 pub use failure::{Failure, Frame, Place, RunError, Stop};
 pub use keyboard::Keyboard;
+pub use output::{TextHost, set_text_host};
 pub use pictures::{FigureHost, set_figure_host};
 pub use plot_output::{PLOT_MODES, PlotSettings};
 pub use pool::thread_count;
@@ -49,3 +50,4 @@ pub use value::room::stack_sizes;
 pub use value::run::interrupt;
 pub use value::thunk::Thunk;
 pub use value::trace::{Tracer, replace_tracer};
+pub use world::set_input_host;

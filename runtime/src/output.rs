@@ -1,8 +1,8 @@
-//! Buffered standard output, which Ctrl-C can flush.
+//! Buffered standard output, which Ctrl-C can flush, or a host that takes its place.
 
 use std::io::{self, ErrorKind, IsTerminal};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use crate::failure::{Outcome, Stop};
 use crate::value::system;
@@ -10,12 +10,32 @@ use crate::value::system;
 const CAPACITY: usize = 1 << 15;
 pub const INTERRUPTED_CODE: i32 = 130;
 
+/// Takes each line that a program prints, as it is printed. An error becomes the program's.
+pub type TextHost = Arc<dyn Fn(&str) -> Result<(), String> + Send + Sync>;
+
+static HOST: Mutex<Option<TextHost>> = Mutex::new(None);
+/// Spares a program without a host a second lock for each line.
+static HAS_HOST: AtomicBool = AtomicBool::new(false);
 static PENDING: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static IS_GUEST: AtomicBool = AtomicBool::new(false);
 static TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
 
+/// With `None`, text goes to standard output.
+pub fn set_text_host(host: Option<TextHost>) {
+    let mut current = HOST.lock().unwrap_or_else(PoisonError::into_inner);
+    HAS_HOST.store(host.is_some(), Ordering::Relaxed);
+    *current = host;
+}
+
+fn host() -> Option<TextHost> {
+    HAS_HOST.load(Ordering::Relaxed).then(|| HOST.lock().unwrap_or_else(PoisonError::into_inner).clone())?
+}
+
 pub fn write(line: &str) -> Outcome<()> {
+    if let Some(host) = host() {
+        return host(line).map_err(Stop::error);
+    }
     with_pending(|pending| {
         pending.extend_from_slice(line.as_bytes());
         let is_due = *TERMINAL || IS_GUEST.load(Ordering::Relaxed) || pending.len() >= CAPACITY;

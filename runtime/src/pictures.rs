@@ -10,6 +10,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use vec3_figures::{Colour, Figure, Outline, Shape, Sketch};
 
 use crate::failure::{Outcome, Stop};
+use crate::keyboard::{self, Keyboard};
+use crate::value::action::LentAction;
 use crate::{output, plot_output};
 
 /// Shows the figures of the programs that it runs. An error becomes the program's.
@@ -17,6 +19,7 @@ pub type FigureHost = Arc<dyn Fn(Figure) -> Result<(), String> + Send + Sync>;
 
 static HOST: Mutex<Option<FigureHost>> = Mutex::new(None);
 static DRAWINGS: AtomicI64 = AtomicI64::new(0);
+static SAMPLERS: AtomicI64 = AtomicI64::new(0);
 
 thread_local! {
     static SKETCH: RefCell<Sketch> = RefCell::default();
@@ -82,6 +85,15 @@ pub fn figure_shape(outline: &[char], colour: &[char], place: &[f64], trace: boo
 
 pub fn figure_span(samples: &[f64]) -> f64 {
     vec3_figures::typical_span(samples)
+}
+
+/// Lets a session's host have the figure sampled again.
+pub fn figure_sampler(sampler: LentAction) {
+    if let Some(sampler) = sampler.keep() {
+        let id = SAMPLERS.fetch_add(1, Ordering::Relaxed);
+        keyboard::record(id, Keyboard::SAMPLER.to_owned(), sampler);
+        SKETCH.with_borrow_mut(|sketch| sketch.sampler(id));
+    }
 }
 
 pub fn figure_show() -> Outcome<()> {

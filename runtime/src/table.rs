@@ -244,6 +244,7 @@ primitives! {
     FigureHeat = Impure figure_heat(Ints, Floats, Site) -> Unit;
     FigureHistogram = Impure figure_histogram(Floats, Site) -> Unit;
     FigureNew = Impure figure_new(Text) -> Unit;
+    FigureSampler = Impure figure_sampler(Action) -> Unit;
     FigureShape = Impure figure_shape(Text, Text, Floats, Bool, Site) -> Unit;
     FigureShow = Impure figure_show(Site) -> Unit;
     FigureSpan = Pure figure_span(Floats) -> Float;

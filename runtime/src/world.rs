@@ -2,11 +2,13 @@
 
 use std::cell::RefCell;
 use std::io::{self, BufRead};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::failure::{Outcome, Stop};
 use crate::output;
+
+static INPUT_HOST: OnceLock<fn() -> Option<String>> = OnceLock::new();
 
 thread_local! {
     static ARGUMENTS: RefCell<Arc<[String]>> = RefCell::default();
@@ -36,8 +38,17 @@ pub fn print_line(writer: &mut String) -> Outcome<()> {
     output::write(writer)
 }
 
+/// For the rest of the process, `host` gives each line of input, or `None` to interrupt the program.
+#[doc(hidden)]
+pub fn set_input_host(host: fn() -> Option<String>) {
+    INPUT_HOST.get_or_init(|| host);
+}
+
 pub fn read_line() -> Outcome<String> {
     output::flush()?;
+    if let Some(host) = INPUT_HOST.get() {
+        return host().ok_or(Stop::Interrupted);
+    }
     let mut bytes = Vec::new();
     match io::stdin().lock().read_until(b'\n', &mut bytes) {
         Ok(0) => Err(Stop::error("cannot read a line: the input has ended")),

@@ -4,6 +4,7 @@ use std::fmt;
 
 /// `0xRRGGBB`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Colour(pub u32);
 
 /// Okabe and Ito's, which colour-blind readers can tell apart.
@@ -38,12 +39,13 @@ const NAMED: [(&str, u32); 20] = [
 ];
 
 impl Colour {
-    pub(crate) const INK: Colour = Colour(0x222222);
+    pub(crate) const PAPER: Colour = Colour(0xffffff);
+    pub const INK: Colour = Colour(0x222222);
     pub(crate) const FRAME: Colour = Colour(0x666666);
     pub(crate) const ZERO: Colour = Colour(0x999999);
     pub(crate) const GRID: Colour = Colour(0xe4e4e4);
 
-    pub(crate) fn of_series(index: usize) -> Colour {
+    pub fn of_series(index: usize) -> Colour {
         Colour(SERIES[index % SERIES.len()])
     }
 

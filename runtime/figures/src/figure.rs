@@ -8,6 +8,7 @@ pub type Point = [f64; 2];
 
 /// Its texts are plain: they hold no markup, and no control character but a title's line breaks.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Figure {
     pub title: String,
     pub x: Axis,
@@ -16,11 +17,15 @@ pub struct Figure {
     pub equal_scales: bool,
     /// The id that `draw` returned for it.
     pub drawing: Option<i64>,
+    /// The id by which its session can sample its functions for another range of x.
+    #[doc(hidden)]
+    pub sampler: Option<i64>,
     /// From back to front.
     pub layers: Vec<Layer>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Axis {
     pub label: String,
     pub logarithmic: bool,
@@ -31,6 +36,7 @@ pub struct Axis {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Layer {
     /// Its entry in the legend; none if empty.
     pub label: String,
@@ -39,6 +45,7 @@ pub struct Layer {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Mark {
     /// A point with a NaN breaks the line.
     Line(Vec<Point>),
@@ -60,6 +67,7 @@ pub enum Mark {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Shape {
     pub outline: Outline,
     pub centre: Point,
@@ -69,6 +77,7 @@ pub struct Shape {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Outline {
     Ellipse,
     Rectangle,

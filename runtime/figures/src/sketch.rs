@@ -127,6 +127,10 @@ impl Sketch {
         self.figure.drawing = Some(id);
     }
 
+    pub fn sampler(&mut self, id: i64) {
+        self.figure.sampler = Some(id);
+    }
+
     pub fn shape(&mut self, shape: Shape, colour: Colour) -> Result<(), String> {
         let Shape { centre: [x, y], size: [width, height], .. } = shape;
         check_centre(shape.centre)?;
