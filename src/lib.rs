@@ -16,6 +16,8 @@ mod compiler;
 pub mod config;
 mod error;
 mod header;
+#[doc(hidden)]
+pub mod host;
 mod library;
 #[doc(hidden)]
 pub mod notebook;

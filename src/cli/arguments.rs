@@ -87,6 +87,17 @@ pub enum Command {
         #[arg(long)]
         libs: bool,
     },
+    /// Run a `.vec3nb` notebook, and show each cell with its results
+    Notebook {
+        file: PathBuf,
+        /// Write the cells, their results and their plots to a PDF instead
+        #[arg(long, value_name = "OUT", conflicts_with_all = ["plot", "plot_dir"])]
+        pdf: Option<PathBuf>,
+        #[arg(long, value_enum, default_value = "jit")]
+        backend: SessionBackend,
+        #[command(flatten)]
+        plots: PlotOptions,
+    },
     /// Serve an editor as a language server, on the standard streams
     Lsp {
         /// Changes nothing, but some editors always pass it
@@ -144,7 +155,7 @@ fn with_implied_run(mut words: Vec<OsString>) -> Vec<OsString> {
         if words.get(2).is_some_and(|word| !word.to_string_lossy().starts_with('-')) {
             words.insert(2, "--".into());
         }
-        words.insert(1, "run".into());
+        words.insert(1, if first.ends_with(".vec3nb") { "notebook" } else { "run" }.into());
     }
     words
 }
@@ -159,15 +170,21 @@ pub struct SessionOptions {
 
 impl SessionOptions {
     pub fn apply(&self, compiler: Compiler) -> Compiler {
-        self.level.apply(compiler).backend(match self.backend {
+        self.level.apply(compiler).backend(self.backend.into())
+    }
+}
+
+impl From<SessionBackend> for Backend {
+    fn from(backend: SessionBackend) -> Backend {
+        match backend {
             SessionBackend::Jit => Backend::Cranelift,
             SessionBackend::Vm => Backend::Vm,
-        })
+        }
     }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum SessionBackend {
+pub enum SessionBackend {
     /// Machine code, made in memory
     Jit,
     /// Bytecode: slower, but an error comes with the calls that led to it

@@ -5,6 +5,7 @@
 mod arguments;
 mod bench;
 mod lsp;
+mod notebook;
 mod repl;
 mod terminal;
 
@@ -14,6 +15,7 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 use mimalloc::MiMalloc;
+use vec3::notebook::Notebook;
 use vec3::{Compiler, Error, ErrorKind, Language, Source, Stage, config};
 use vec3_runtime::Allocator;
 
@@ -26,6 +28,7 @@ static ALLOCATOR: Allocator<MiMalloc> = Allocator(MiMalloc);
 
 const WRONG_USAGE: u8 = 2;
 const REJECTED: u8 = 3;
+const INTERRUPTED: u8 = 130;
 
 fn main() -> ExitCode {
     vec3_runtime::report_faults();
@@ -34,9 +37,13 @@ fn main() -> ExitCode {
         Ok(code) => ExitCode::from(code),
         Err(error) => {
             tell(&error.to_string());
-            ExitCode::from(if error.kind() == ErrorKind::Rejected { REJECTED } else { WRONG_USAGE })
+            ExitCode::from(exit_code(&error))
         }
     }
+}
+
+fn exit_code(error: &Error) -> u8 {
+    if error.kind() == ErrorKind::Rejected { REJECTED } else { WRONG_USAGE }
 }
 
 fn execute(command: Command) -> Result<u8, Error> {
@@ -77,6 +84,14 @@ fn execute(command: Command) -> Result<u8, Error> {
         Command::Config { cflags, libs } => {
             let flags = [cflags.then(config::compiler_flags), libs.then(config::linker_flags).transpose()?];
             Ok(show(&(Vec::from_iter(flags.into_iter().flatten()).join(" ") + "\n")))
+        }
+        Command::Notebook { file, pdf, backend, plots } => {
+            plots.apply(Some(&file));
+            let (compiler, cells) = (compiler.backend(backend.into()), Notebook::read(&read(&file)?)?);
+            match pdf {
+                Some(output) => notebook::export(compiler, &file, &cells, &output),
+                None => notebook::print(compiler, &file, &cells),
+            }
         }
         Command::Lsp { .. } => lsp::run(),
         Command::Completions { shell } => {

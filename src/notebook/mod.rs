@@ -1,9 +1,11 @@
 //! Notebooks: cells of code and text in a `.vec3nb` file.
 
 mod format;
+mod pdf;
 
 use std::path::Path;
 
+pub use self::pdf::{Pdf, to_pdf};
 use crate::{Error, Source};
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -18,6 +18,7 @@ mod lsp;
 mod manual;
 mod mode;
 mod notebook_format;
+mod notebooks;
 mod passes;
 mod pictures;
 mod repl;
@@ -59,6 +60,7 @@ fn main() -> ExitCode {
         lsp::trials,
         manual::trials,
         notebook_format::trials,
+        notebooks::trials,
         passes::trials,
         repl::trials,
         targets::trials,

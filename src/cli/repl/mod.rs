@@ -17,11 +17,11 @@ use vec3::{Compiler, Error, Language, Outcome, Session, Source};
 
 use self::editor::Editor;
 use self::piped::Script;
+use crate::INTERRUPTED;
 use crate::arguments::DumpStage;
 use crate::terminal::{show, tell};
 
 const COMMANDS: [&str; 7] = [":dump", ":help", ":load", ":quit", ":reset", ":time", ":type"];
-const INTERRUPTED: u8 = 130;
 
 struct Repl {
     session: Session,
