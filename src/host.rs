@@ -8,7 +8,7 @@ pub use vec3_frontend::dialects::highlight;
 use vec3_runtime::Keyboard;
 pub use vec3_runtime::set_input_host;
 
-use crate::{Error, Outcome, Session, Source};
+use crate::{Error, Outcome, Session};
 
 /// One thing that an entry showed. A figure can hold NaN, which JSON cannot carry.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,8 +33,4 @@ pub fn receive(host: impl Fn(Shown) -> Result<(), String> + Send + Sync + 'stati
 /// if the entry that plotted it did not finish.
 pub fn resample(session: &mut Session, sampler: i64, mut range: [f64; 2]) -> Result<Outcome, Error> {
     session.press(sampler, Keyboard::SAMPLER, &mut range)
-}
-
-pub fn text_of(source: &Source) -> String {
-    source.to_file().text
 }
