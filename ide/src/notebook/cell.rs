@@ -12,7 +12,7 @@ use crate::editor::{Editor, Kind};
 use crate::theme::{self, palette};
 use crate::transcript::Tone;
 
-const LEFT_MARGIN: i8 = 62;
+pub const LEFT_MARGIN: i8 = 62;
 const RIGHT_MARGIN: i8 = 74;
 const PADDING: Margin = Margin::symmetric(10, 7);
 

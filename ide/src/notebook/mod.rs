@@ -5,7 +5,7 @@ mod results;
 
 use std::path::Path;
 
-use egui::{Align, CentralPanel, Id, Margin, Panel, ScrollArea, Sides, Ui, UiBuilder, vec2};
+use egui::{Align, CentralPanel, Id, Margin, Panel, RichText, ScrollArea, Sides, Ui, UiBuilder, vec2};
 use vec3::host::Shown;
 use vec3::notebook::{Cell, CellKind, Notebook, to_pdf};
 
@@ -222,6 +222,14 @@ impl Pages {
                     before += &format!("{}\n", cell.content);
                 }
             }
+            ui.horizontal(|ui| {
+                ui.add_space(cell::LEFT_MARGIN.into());
+                for (kind, name) in [(CellKind::Code, "+ Code cell"), (CellKind::Text, "+ Text cell")] {
+                    if ui.add(quiet(RichText::new(name).weak())).clicked() {
+                        self.insert(self.views.len(), kind);
+                    }
+                }
+            });
             ui.add_space(120.0);
         });
         deed

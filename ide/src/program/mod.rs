@@ -8,7 +8,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use egui::{
-    Button, CentralPanel, ComboBox, Context, Id, Key, Modifiers, Panel, RichText, ScrollArea, Sides, Ui,
+    Button, CentralPanel, ComboBox, Context, Id, Key, Margin, Modifiers, Panel, RichText, ScrollArea, Sides,
+    Ui,
 };
 use vec3::host::Shown;
 
@@ -188,14 +189,16 @@ impl Program {
             let panel = Panel::right("side").resizable(true).default_size(500.0).size_range(widths);
             panel.frame(theme::paper(ui)).show(ui, |ui| self.side(ui, side, desk));
         }
-        let heights = 120.0..=(ui.available_height() - 90.0).max(120.0);
+        let heights = 120.0..=(ui.available_height() - 200.0).max(120.0);
         let panel = Panel::bottom("console").resizable(true).default_size(240.0).size_range(heights);
         panel.frame(theme::paper(ui)).show(ui, |ui| {
             let submission = self.console.show(ui, self.worker.wants_input(), &self.known, desk);
             submission.into_iter().for_each(|submission| self.submit(submission, desk));
         });
         self.search.show(ui, &mut self.text, &mut self.editor);
-        CentralPanel::no_frame().frame(theme::paper(ui)).show(ui, |ui| {
+        // The margin keeps the editor from taking the drags that are meant for the panels' edges.
+        let margin = Margin { right: 4, bottom: 4, ..Margin::ZERO };
+        CentralPanel::no_frame().frame(theme::paper(ui).inner_margin(margin)).show(ui, |ui| {
             ScrollArea::vertical().id_salt(self.id).auto_shrink(false).animated(false).show(ui, |ui| {
                 self.editor.show(ui, "Program", "", &mut self.text, &mut desk.scope(""));
             });

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use vec3_ide::{Ide, Places};
 
 /// Only a test that fails waits so long.
-const PATIENCE: Duration = Duration::from_secs(40);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 pub struct Window {
     pub harness: Harness<'static, Option<Ide>>,

@@ -1,6 +1,7 @@
 //! Notebooks.
 
 use std::fs;
+use std::process::Command;
 
 use egui::{Key, Modifiers};
 use vec3::notebook::Notebook;
@@ -32,7 +33,7 @@ fn a_new_notebooks_cells_share_a_session_and_are_saved() {
     window.wait_for("42 : int");
     assert!(window.node("Cell 3").is_focused());
     window.click("Delete cell 3");
-    window.click("+ Text");
+    window.click("+ Text cell");
     window.write("That is all.");
 
     window.press(Modifiers::COMMAND, Key::S);
@@ -65,6 +66,40 @@ fn an_existing_notebook_is_opened_run_and_exported() {
             && !window.shows("have not been run")
     );
     assert_eq!(window.read("book.vec3nb"), BOOK);
+}
+
+#[test]
+#[ignore = "needs poppler-utils"]
+fn the_pdf_has_the_results_and_plots_as_they_are_shown() {
+    let mut window = Window::with(&[("book.vec3nb", BOOK)], &["book.vec3nb"]);
+    window.run();
+    window.wait_for("42 : int");
+    window.click("Add a function");
+    window.write("9 * cos(x)");
+    window.key(Key::Enter);
+    window.wait_for("9*cos(x)");
+    window.click("Export PDF…");
+    window.save_as("book");
+    window.wait_for("Wrote ");
+    let text = Command::new("pdftotext").arg(window.path("book.pdf")).arg("-").output().unwrap().stdout;
+    let text = String::from_utf8(text).unwrap();
+    assert!(
+        ["A heading", "x^2 + 3", "9*cos(x)", "42 : int"].iter().all(|part| text.contains(part)),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_cell_reads_what_is_typed() {
+    let mut window = Window::with(&[], &["new.vec3nb"]);
+    window.write("input() ++ input()");
+    window.press(Modifiers::SHIFT, Key::Enter);
+    for half in ["first, ", "second"] {
+        window.wait_for("Input");
+        window.write(half);
+        window.key(Key::Enter);
+    }
+    window.wait_for("\"first, second\" : ");
 }
 
 #[test]

@@ -73,10 +73,26 @@ fn zoom_and_pan_sample_the_function_afresh() {
 
 #[test]
 fn a_function_that_fails_beyond_its_range_says_so() {
-    let mut window = running("plotFunc(\"Short\", (x) -> if x > 11 then error(\"too far\") else x)");
+    let mut window =
+        Window::with_program("plotFunc(\"Short\", (x) -> if x > 11 then error(\"too far\") else x)");
+    window.choose("Backend", "VM");
+    window.run();
+    window.wait_for("Finished in");
     drag(&mut window, -200.0);
     window.wait_for("too far");
     assert_eq!(samples(&window)[1..], [-10.0, 10.0]);
+}
+
+#[test]
+fn a_plot_that_outlives_its_session_keeps_its_own_samples() {
+    let mut window = running("plotFunc(\"Old\", sin)");
+    window.evaluate(":reset");
+    window.evaluate("plotFunc(\"New\", cos)");
+    window.wait_for("Plot of New");
+    window.click("Previous plot");
+    drag(&mut window, -200.0);
+    window.wait_for("These are the old samples");
+    assert!(window.shows("f(x) = sin(x)") && samples(&window)[1..] == [-10.0, 10.0]);
 }
 
 #[test]
