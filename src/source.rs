@@ -76,11 +76,11 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
     fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
-fn unreadable(path: &Path, reason: &str) -> Error {
+pub(crate) fn unreadable(path: &Path, reason: &str) -> Error {
     Error::environment(format!("cannot read `{}`: {reason}", path.display()))
 }
 
-fn describe(cause: &io::Error) -> String {
+pub(crate) fn describe(cause: &io::Error) -> String {
     match cause.kind() {
         io::ErrorKind::NotFound => "there is no such file".to_owned(),
         io::ErrorKind::IsADirectory => "it is a folder".to_owned(),

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use egui::{Context, Id, Ui};
-use vec3::notebook::Notebook;
+use vec3::notebook::{self, Notebook};
 
 use crate::command::{Command, Desk};
 use crate::editor::Editor;
@@ -17,7 +17,6 @@ use crate::worker::{Backend, Launcher, Setting};
 
 /// The editor lays out all of its text, which beyond this takes too long.
 const MAX_PROGRAM_BYTES: u64 = 2 << 20;
-const MAX_NOTEBOOK_BYTES: u64 = 256 << 20;
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 pub struct Tab {
@@ -54,7 +53,7 @@ fn unreadable(path: &Path, reason: impl Display) -> String {
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, String> {
-    let limit = if is_notebook(path) { MAX_NOTEBOOK_BYTES } else { MAX_PROGRAM_BYTES };
+    let limit = if is_notebook(path) { notebook::MAX_BYTES } else { MAX_PROGRAM_BYTES };
     match fs::metadata(path) {
         Ok(found) if found.is_dir() => Err(unreadable(path, "it is a folder")),
         // A pipe would keep the window waiting.
@@ -68,11 +67,10 @@ pub fn read(path: &Path) -> Result<Vec<u8>, String> {
 
 impl Content {
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Content, String> {
-        let text = vec3_files::read_source(bytes).map_err(|cause| unreadable(path, cause))?;
         if is_notebook(path) {
-            return Notebook::parse(path, &text).map(Content::Notebook).map_err(|error| error.to_string());
+            return Notebook::parse(path, bytes).map(Content::Notebook).map_err(|error| error.to_string());
         }
-        Ok(Content::Program(text))
+        vec3_files::read_source(bytes).map(Content::Program).map_err(|cause| unreadable(path, cause))
     }
 }
 

@@ -87,7 +87,7 @@ fn execute(command: Command) -> Result<u8, Error> {
         }
         Command::Notebook { file, pdf, backend, plots } => {
             plots.apply(Some(&file));
-            let (compiler, cells) = (compiler.backend(backend.into()), Notebook::read(&read(&file)?)?);
+            let (compiler, cells) = (compiler.backend(backend.into()), Notebook::open(&file)?);
             match pdf {
                 Some(output) => notebook::export(compiler, &file, &cells, &output),
                 None => notebook::print(compiler, &file, &cells),

@@ -15,16 +15,27 @@ const VERSION: &str = "1.0";
 /// The name and the JSON of each field that this version gives no meaning.
 pub type Unknown = Vec<(String, String)>;
 
+/// JSON is always Unicode, and a wrong guess at a code page would be saved for good. In UTF-16 it has zeros.
+pub fn check_unicode(bytes: &[u8]) -> Result<(), String> {
+    match str::from_utf8(bytes) {
+        Err(fault) if !bytes.contains(&0) => {
+            let line = bytes[..fault.valid_up_to()].split(|&byte| byte == b'\n').count();
+            Err(format!("line {line} is not valid UTF-8"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The text has no byte-order mark, and `\n` for each line ending.
 pub fn read(text: &str) -> Result<Notebook, String> {
-    let text = with_plain_breaks(text.trim_start_matches('\u{feff}'));
     if text.trim().is_empty() {
         return Err("it is empty".to_owned());
     }
     if !text.trim_start().starts_with('{') {
         return Err("it is not a notebook, which is JSON and starts with `{`".to_owned());
     }
-    let file = File(&text);
-    let mut fields = file.object(file.parse(&text)?, "the notebook".to_owned())?;
+    let file = File(text);
+    let mut fields = file.object(file.parse(text)?, "the notebook".to_owned())?;
     // A newer version may have changed all the rest.
     file.check_version(fields.need("Version")?)?;
     let cells: Vec<&RawValue> = file.value(fields.need("Cells")?, "`Cells`", "a list")?;

@@ -3,10 +3,16 @@
 mod format;
 mod pdf;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 pub use self::pdf::{Pdf, to_pdf};
+use crate::source::{describe, unreadable};
 use crate::{Error, Source};
+
+/// Keeps an endless file, such as a device, from filling the memory.
+pub const MAX_BYTES: u64 = 256 << 20;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Notebook {
@@ -31,18 +37,17 @@ pub enum CellKind {
 
 impl Notebook {
     pub fn open(path: &Path) -> Result<Notebook, Error> {
-        Notebook::read(&Source::from_file(path)?)
-    }
-
-    pub fn read(source: &Source) -> Result<Notebook, Error> {
-        let file = source.to_file();
-        Notebook::parse(&file.path, &file.text)
+        let mut bytes = Vec::new();
+        let read = File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+        read.map_err(|cause| unreadable(path, &describe(&cause)))?;
+        Notebook::parse(path, &bytes)
     }
 
     /// `name` is only for the message.
-    pub fn parse(name: &Path, text: &str) -> Result<Notebook, Error> {
-        format::read(text)
-            .map_err(|reason| Error::environment(format!("cannot read `{}`: {reason}", name.display())))
+    pub fn parse(name: &Path, bytes: &[u8]) -> Result<Notebook, Error> {
+        let text = vec3_files::read_source(bytes).map_err(|cause| describe(&cause));
+        let text = format::check_unicode(bytes).and(text);
+        text.and_then(|text| format::read(&text)).map_err(|reason| unreadable(name, &reason))
     }
 
     pub fn to_json(&self) -> String {

@@ -17,6 +17,7 @@ pub fn trials() -> Vec<Trial> {
     crate::trials_of!("notebook format":
         version_1_0_is_read,
         marks_and_line_ends_change_nothing,
+        a_code_page_is_not_guessed,
         unknown_fields_survive_a_save,
         a_fault_is_named_with_its_place,
         a_file_that_is_cut_short_is_refused,
@@ -25,7 +26,7 @@ pub fn trials() -> Vec<Trial> {
 }
 
 fn parse(text: &str) -> Result<Notebook, String> {
-    Notebook::parse(Path::new("n"), text).map_err(|error| error.to_string())
+    Notebook::parse(Path::new("n"), text.as_bytes()).map_err(|error| error.to_string())
 }
 
 fn with_cell(cell: &str) -> String {
@@ -55,6 +56,15 @@ fn marks_and_line_ends_change_nothing() {
     }
     let blank = parse(&with_cell(r#"{"Type": 1, "Content": null}"#)).expect("it is sound");
     assert_eq!(blank.cells, [Cell::new(CellKind::Text, "")]);
+}
+
+fn a_code_page_is_not_guessed() {
+    let text = with_cell(r#"{"Type": 1, "Content": "é"}"#);
+    let utf16 = Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    assert_eq!(Notebook::parse(Path::new("n"), &utf16).expect("it is sound").cells[0].content, "é");
+    let latin = Vec::from_iter(text.chars().map(|character| character as u8));
+    let message = Notebook::parse(Path::new("n"), &latin).expect_err("it is not Unicode").to_string();
+    assert!(message.ends_with("line 2 is not valid UTF-8"), "{message}");
 }
 
 fn unknown_fields_survive_a_save() {

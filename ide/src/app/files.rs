@@ -189,7 +189,9 @@ impl Ide {
         let mut orphans = recovery::orphans(&self.places.state);
         orphans.retain(|orphan| {
             let content = |draft: &Draft| match draft.is_notebook {
-                true => Notebook::parse(Path::new("draft"), &draft.text).ok().map(Content::Notebook),
+                true => {
+                    Notebook::parse(Path::new("draft"), draft.text.as_bytes()).ok().map(Content::Notebook)
+                }
                 false => Some(Content::Program(draft.text.clone())),
             };
             let contents: Option<Vec<_>> = orphan.drafts.iter().map(|(draft, _)| content(draft)).collect();

@@ -60,8 +60,7 @@ pub fn export(compiler: Compiler, file: &Path, notebook: &Notebook, output: &Pat
     }));
 
     let cells = Vec::from_iter(notebook.cells.iter().zip(results.iter().map(Vec::as_slice)));
-    let stem = file.file_stem().filter(|&stem| stem != "-");
-    let pdf = to_pdf(&stem.map_or("Notebook".into(), |stem| stem.to_string_lossy()), &cells)?;
+    let pdf = to_pdf(&file.file_stem().unwrap_or_default().to_string_lossy(), &cells)?;
     if IS_INTERRUPTED.load(Ordering::Relaxed) {
         return Ok(INTERRUPTED);
     }
