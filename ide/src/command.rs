@@ -28,6 +28,7 @@ pub enum Command {
     NextProblem,
     Run,
     Stop,
+    FocusEditor,
     FocusRepl,
     ShowPlots,
     Inspect(Stage),

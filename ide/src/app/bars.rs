@@ -156,7 +156,7 @@ impl Ide {
                 {
                     if ui.add_enabled(is_enabled, button).on_hover_text(shortcut_text(ui, &command)).clicked()
                     {
-                        commands.extend([command, Command::Switch(0)]);
+                        commands.extend([command, Command::FocusEditor]);
                     }
                 }
                 let choices = Backend::ALL.into_iter().filter(|&choice| !is_notebook || choice != Backend::C);

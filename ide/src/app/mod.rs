@@ -120,7 +120,9 @@ impl Ide {
         self.tab_bar(ui);
         self.status_bar(ui);
         if let Some(tab) = self.tabs.get_mut(self.front) {
-            if self.questions.is_empty() && std::mem::take(&mut self.wants_focus) {
+            // A click elsewhere would take the keyboard away again in the same frame.
+            let is_clicked = context.input(|input| input.pointer.any_click());
+            if self.questions.is_empty() && !is_clicked && std::mem::take(&mut self.wants_focus) {
                 tab.editor().into_iter().for_each(|editor| editor.focus(&context));
             }
             let setting = &tab.setting();
@@ -183,6 +185,7 @@ impl Ide {
             Command::SaveAs => self.choose_file(files::Purpose::Save { then_close: false }),
             Command::Export(export) => self.choose_file(files::Purpose::Export(export)),
             Command::Close => self.close(self.front),
+            Command::FocusEditor => self.wants_focus = true,
             Command::Quit => self.is_quitting = true,
             Command::Switch(step) => {
                 self.bring((self.front + self.tabs.len()).saturating_add_signed(step) % self.tabs.len())

@@ -195,7 +195,9 @@ impl Program {
             let submission = self.console.show(ui, self.worker.wants_input(), &self.known, desk);
             submission.into_iter().for_each(|submission| self.submit(submission, desk));
         });
-        self.search.show(ui, &mut self.text, &mut self.editor);
+        if self.search.show(ui, &mut self.text, &mut self.editor) {
+            desk.commands.push(Command::FocusEditor);
+        }
         // The margin keeps the editor from taking the drags that are meant for the panels' edges.
         let margin = Margin { right: 4, bottom: 4, ..Margin::ZERO };
         CentralPanel::no_frame().frame(theme::paper(ui).inner_margin(margin)).show(ui, |ui| {
@@ -223,7 +225,7 @@ impl Program {
                 let position = Position::LineAndColumn(place.line, place.column);
                 if *place.file == *desk.setting.name {
                     self.go_to(position);
-                    desk.commands.push(Command::Switch(0));
+                    desk.commands.push(Command::FocusEditor);
                 } else {
                     desk.commands
                         .push(Command::Visit(Path::new(&desk.setting.folder).join(place.file), position));

@@ -33,15 +33,16 @@ impl Search {
         context.memory_mut(|memory| memory.request_focus(self.id));
     }
 
-    pub fn show(&mut self, ui: &mut Ui, text: &mut String, editor: &mut Editor) {
-        if self.is_open {
-            Panel::top("search")
-                .frame(theme::bar(ui))
-                .show(ui, |ui| ui.horizontal_wrapped(|ui| self.bar(ui, text, editor)));
-        }
+    /// Says whether it has just been closed.
+    pub fn show(&mut self, ui: &mut Ui, text: &mut String, editor: &mut Editor) -> bool {
         if !self.is_open {
             editor.found.clear();
+            return false;
         }
+        Panel::top("search")
+            .frame(theme::bar(ui))
+            .show(ui, |ui| ui.horizontal_wrapped(|ui| self.bar(ui, text, editor)));
+        !self.is_open
     }
 
     fn bar(&mut self, ui: &mut Ui, text: &mut String, editor: &mut Editor) {
@@ -86,7 +87,6 @@ impl Search {
             !editor.is_completing() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape));
         if theme::icon(ui, "×", "Close the search").clicked() || is_escaped {
             self.is_open = false;
-            editor.focus(ui);
         }
     }
 

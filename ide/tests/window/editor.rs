@@ -78,6 +78,20 @@ fn text_is_found_and_replaced_and_that_can_be_undone() {
 }
 
 #[test]
+fn the_keyboard_comes_back_to_the_editor_after_a_click() {
+    let mut window = Window::with_program("");
+    window.press(Modifiers::COMMAND, Key::N);
+    window.click("main.vec3");
+    window.write("1");
+    window.choose("Edit", "Find and replace");
+    window.click("Close the search");
+    window.write("2");
+    window.choose("Edit", "Paste");
+    window.write("3");
+    assert_eq!(window.value("Program"), "123");
+}
+
+#[test]
 fn a_definition_in_another_file_is_opened() {
     let files = [("main.vec3", "import \"half.vec3\"\nhalf"), ("half.vec3", "// Halves.\nlet half = 1/2")];
     let mut window = Window::with(&files, &["main.vec3"]);
