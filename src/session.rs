@@ -28,8 +28,7 @@ pub enum Outcome {
 }
 
 /// An entry is compiled against the earlier entries' types and values, which are never run again.
-/// One that does not finish changes nothing. Entries use the process's standard streams. In another
-/// [`Language`] than Vec3, a session keeps definitions and not values.
+/// One that does not finish changes nothing. Entries use the process's standard streams.
 ///
 /// ```
 /// use vec3::{Compiler, Outcome, Session, Source};

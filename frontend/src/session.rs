@@ -70,7 +70,7 @@ struct Pending {
     main: ModuleId,
     kept: Vec<(BindingId, Kept)>,
     generic: Vec<bool>,
-    /// A dialect's entry leaves its text, and no values.
+    /// Set for a dialect's entry.
     history: Option<History>,
 }
 
@@ -212,7 +212,6 @@ impl Session {
         let Some(Pending { main, kept, generic, history }) = self.pending.take() else { return false };
         if let Some(history) = history {
             self.history = history;
-            return false;
         }
         let has_values = !kept.is_empty();
         let program = &mut self.names.program;

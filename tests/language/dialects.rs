@@ -9,6 +9,7 @@ pub fn trials() -> Vec<Trial> {
         funky_session,
         lilac_session,
         tile_session,
+        sessions_keep_values,
         dumps,
         flags,
         a_trace_names_no_vec3_function,
@@ -112,6 +113,39 @@ dot
         "101\nRepeatingLine<Line<Numeric>>\n10\n",
         &errors,
     );
+}
+
+fn sessions_keep_values() {
+    let sandbox = Sandbox::new();
+    let input = "a: print 1\nb: a + (a = 1 ? a | later)\nb\nb\nlater: 5\nb\nc: b\nb: print 7\nc + b\n";
+    assert_session(&sandbox, &["--language", "lilac"], input, "1\n2\n2\n2\n7\n9\n", &[]);
+
+    // Old values meet new constructors, and see new equations.
+    let input = "\
+import \"intlist.fky\"
+xs = unit 1
+write = to_str
+write xs
+newtype T = K IntList
+import \"lists.fky\"
+write (K xs)
+f 0 = 1
+f 0
+f _ = 2
+y = f (length xs)
+y
+";
+    for flags in [&["--language", "funky"][..], &["--language", "funky", "--lazy"]] {
+        assert_session(&sandbox, flags, input, "Cons 1 Nil\nK (Cons 1 Nil)\n1\n2\n", &[]);
+    }
+    let input = "big = 31337 * 2\nbig\n:dump ir big + 1\n";
+    let dumped = finish(sandbox.command(VEC3).args(["repl", "--language", "funky"]), input).stdout;
+    let (value, ir) = dumped.split_once('\n').expect("there is a dump");
+    assert!(value == "62674" && ir.contains("big") && !ir.contains("31337") && !ir.contains(value), "{ir}");
+
+    // As in a file, a proc sees a variable as it is at the call.
+    let input = "n = 1\nproc f() { n }\nproc g() { f() + 1 }\nn = 5\ng()\nproc f() { 0 }\ng = g() + f()\ng\n";
+    assert_session(&sandbox, &["--language", "tile"], input, "6\n6\n", &[]);
 }
 
 fn dumps() {

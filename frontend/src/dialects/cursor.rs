@@ -210,7 +210,14 @@ impl<'t> Cursor<'t> {
             return fail(Diagnostic { wants_more: true, ..error(token.span, "the end of the text") });
         }
         if self.peek().is_some() {
-            return fail(error(token.span, &format!("`{:.40}`", token.text)));
+            let line = self.tokens.iter().filter(|other| other.line == token.line);
+            let is_there = |habit: &str| {
+                token.text == habit
+                    || line.clone().any(|other| other.kind == Kind::Name && other.text == habit)
+            };
+            return fail(
+                self.lexicon.with_hint(error(token.span, &format!("`{:.40}`", token.text)), is_there),
+            );
         }
         let passed = self.since(token.span);
         let error = error(Span { start: passed.end, ..passed }, "the end of the line");

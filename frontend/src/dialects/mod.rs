@@ -104,9 +104,9 @@ pub(crate) struct Unit {
 }
 
 struct Request<'a> {
-    /// A session's accepted entries, and then the text in hand. The languages change no state, so
-    /// an entry is simply translated together with the definitions before it.
+    /// A session's accepted entries, and then the text in hand.
     units: &'a [Unit],
+    memory: &'a Memory,
     goal: Goal,
     is_lazy: bool,
 }
@@ -129,12 +129,16 @@ impl Request<'_> {
 
 pub(crate) enum Translation {
     Listing(String),
-    Program {
-        statements: Vec<Statement>,
-        exports: Vec<Export>,
-        /// Those that a later entry could use.
-        names: Vec<String>,
-    },
+    Program { statements: Vec<Statement>, exports: Vec<Export>, memory: Memory },
+}
+
+/// What a session's next entry needs to find the values that the earlier ones left in Vec3's session.
+#[derive(Default)]
+pub(crate) struct Memory {
+    /// Those that the entry could use.
+    names: Vec<String>,
+    curried: curried::Kept,
+    tile: tile::Globals,
 }
 
 pub(crate) enum Loaded {
@@ -147,7 +151,7 @@ pub(crate) enum Loaded {
 #[derive(Default)]
 pub(crate) struct History {
     units: Vec<Unit>,
-    names: Vec<String>,
+    memory: Memory,
 }
 
 impl Dialect {
@@ -163,21 +167,21 @@ impl Dialect {
         let file = loader.sources.add(main.path.display().to_string(), main.text, false);
         let mut units = history.units.clone();
         units.push(Unit { file, path: main.path, identity: main.identity });
-        let request = Request { units: &units, goal, is_lazy };
+        let request = Request { units: &units, memory: &history.memory, goal, is_lazy };
         let translation = (self.translate)(&request, loader);
         if !history.units.is_empty() {
             // The others were given when their own entry was.
             loader.diagnostics.retain(|diagnostic| diagnostic.is_error() || diagnostic.span.file == file);
         }
-        let (statements, exports, names) = match translation.filter(|_| !has_errors(loader))? {
+        let (statements, exports, memory) = match translation.filter(|_| !has_errors(loader))? {
             Translation::Listing(text) => return Some(Loaded::Listing(text)),
-            Translation::Program { statements, exports, names } => (statements, exports, names),
+            Translation::Program { statements, exports, memory } => (statements, exports, memory),
         };
         let at = emit::At(request.start());
         let imports: Vec<_> =
             self.support.iter().map(|name| at.import(name, loader.load_support(name))).collect();
         let module = loader.add_module(file, imports.into_iter().chain(statements).collect(), exports);
-        Some(Loaded::Module(module, Some(History { units, names })))
+        Some(Loaded::Module(module, Some(History { units, memory })))
     }
 
     pub fn is_unfinished(&self, text: &str) -> bool {
@@ -188,6 +192,7 @@ impl Dialect {
     pub fn words(&self, history: &History) -> Vec<String> {
         let fixed = self.lexicon.keywords.iter().chain(&self.lexicon.truths).map(|&word| word.to_owned());
         let names = history
+            .memory
             .names
             .iter()
             .filter(|name| name.ends_with(|c: char| !c.is_ascii_punctuation() || "_'".contains(c)));

@@ -24,6 +24,17 @@ pub struct Lexicon {
     pub quotes: &'static str,
     /// Tokens that start nothing, and so go on with the line above even without more indentation.
     pub continuations: &'static [&'static str],
+    /// Words and characters of other languages, each with a hint for a syntax error in its line.
+    pub habits: &'static [(&'static str, &'static str)],
+}
+
+impl Lexicon {
+    pub fn with_hint(&self, error: Diagnostic, is_there: impl Fn(&str) -> bool) -> Diagnostic {
+        match self.habits.iter().find(|(habit, _)| is_there(habit)) {
+            Some((_, hint)) => error.help(*hint),
+            None => error,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -118,7 +129,12 @@ impl<'t> Scanner<'t> {
                     let symbols = self.lexicon.symbols.iter().filter(|symbol| rest.starts_with(**symbol));
                     match symbols.map(|symbol| symbol.len()).max().filter(|_| !self.at_foreign_comment()) {
                         Some(length) => self.push(Kind::Symbol, length),
-                        None => return Err(Box::new(self.unexpected(first))),
+                        None => {
+                            let error = self.unexpected(first);
+                            return Err(Box::new(
+                                self.lexicon.with_hint(error, |habit| rest.starts_with(habit)),
+                            ));
+                        }
                     }
                 }
             }

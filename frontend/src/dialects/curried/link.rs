@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::Rules;
+use super::kept::Imported;
 use super::tree::{Definition, Module, Program};
 use crate::diagnostic::Diagnostic;
 use crate::dialects::cursor::{Parsed, fail};
@@ -22,7 +23,7 @@ struct Linker<'a, 'l> {
     rules: &'a Rules,
     loader: &'a mut Loader<'l>,
     program: Program,
-    /// By their identities, which for the library are bare names.
+    earlier: &'a Imported,
     known: FxHashMap<(bool, PathBuf), FileId>,
     pending: VecDeque<Unit>,
 }
@@ -31,8 +32,12 @@ pub fn link(rules: &Rules, request: &Request, loader: &mut Loader, parse: Parse)
     let main = request.main();
     let known = FxHashMap::from_iter([((false, main.identity.clone()), main.file)]);
     let pending = request.units.iter().cloned().collect();
-    let mut linker = Linker { rules, loader, program: Program::default(), known, pending };
-    linker.run(request, parse).map(|()| linker.program)
+    let earlier = &request.memory.curried.imported;
+    let mut linker = Linker { rules, loader, program: Program::default(), earlier, known, pending };
+    linker.run(request, parse)?;
+    // Oldest first, so that the constructors in a session's values keep their numbers.
+    linker.program.types.sort_by_key(|data| data.name.span.file);
+    Some(linker.program)
 }
 
 impl Linker<'_, '_> {
@@ -107,10 +112,14 @@ impl Linker<'_, '_> {
     }
 
     fn add(&mut self, is_library: bool, path: PathBuf, identity: PathBuf, text: String) -> FileId {
-        *self.known.entry((is_library, identity.clone())).or_insert_with(|| {
-            let file = self.loader.sources.add(path.display().to_string(), text, is_library);
-            self.pending.push_back(Unit { file, path, identity });
-            file
+        *self.known.entry((is_library, identity.clone())).or_insert_with_key(|key| {
+            let unit = self.earlier.get(key).cloned().unwrap_or_else(|| {
+                let file = self.loader.sources.add(path.display().to_string(), text, is_library);
+                Unit { file, path, identity }
+            });
+            self.program.imports.files.insert(key.clone(), unit.clone());
+            self.pending.push_back(unit.clone());
+            unit.file
         })
     }
 }

@@ -4,6 +4,7 @@
 mod demand;
 mod dump;
 mod export;
+mod kept;
 mod link;
 mod matching;
 mod resolve;
@@ -12,6 +13,7 @@ mod translate;
 pub mod tree;
 
 pub use self::dump::{dump, listing};
+pub use self::kept::Kept;
 pub use self::translate::translate;
 
 use self::link::Parse;

@@ -5,8 +5,8 @@ use vec3_ir::table::{Id, Table};
 
 use super::Rules;
 use super::tree::{
-    Binder, BinderId, Clause, Constructor, Definitions, Group, Imports, Kind, Meaning, Pattern, Program,
-    Term, Use,
+    Action, Binder, BinderId, Builtin, Clause, Constructor, Definitions, Group, Imports, Kind, Meaning,
+    Pattern, Program, Term, Use,
 };
 use crate::diagnostic::Diagnostic;
 use crate::dialects::unknown_name;
@@ -30,6 +30,8 @@ struct Resolver<'a> {
     bound: Vec<Symbol>,
     /// Every binder mentioned so far, in order.
     mentions: Vec<BinderId>,
+    /// Grows at each mention of a built-in function that writes a value as text.
+    writings: usize,
     /// The innermost definition around the current point. The result has none.
     owner: Option<BinderId>,
     needs: FxHashMap<Option<BinderId>, Vec<BinderId>>,
@@ -43,10 +45,22 @@ pub fn resolve(
     exported: Option<FileId>,
     program: &mut Program,
 ) -> Vec<Diagnostic> {
-    let (errors, globals, locals, bound, mentions, owner, needs) = Default::default();
+    let (errors, globals, locals, bound, mentions, writings, owner, needs) = Default::default();
     let (imports, binders) = (&program.imports, &mut program.binders);
-    let mut resolver =
-        Resolver { rules, library, imports, binders, errors, globals, locals, bound, mentions, owner, needs };
+    let mut resolver = Resolver {
+        rules,
+        library,
+        imports,
+        binders,
+        errors,
+        globals,
+        locals,
+        bound,
+        mentions,
+        writings,
+        owner,
+        needs,
+    };
     let mut tag = 0;
     for (data, declared) in program.types.iter_mut().enumerate() {
         for (variant, (name, fields)) in declared.constructors.iter_mut().enumerate() {
@@ -92,7 +106,8 @@ impl Resolver<'_> {
         } else if self.rules.is_static && self.builtin(&name.text).is_some() {
             self.errors.push(error("is built in, and cannot be given another meaning"));
         }
-        let binder = self.binders.push(Binder { name, constructor, sorts: Vec::new() });
+        let binder =
+            self.binders.push(Binder { name, constructor, sorts: Vec::new(), may_hold_function: true });
         declared.meaning = Meaning::Binder(binder);
         binder
     }
@@ -131,18 +146,26 @@ impl Resolver<'_> {
     /// Their binders are those from `first` on.
     fn definitions(&mut self, first: BinderId, definitions: &mut Definitions) {
         let own = first.index()..first.index() + definitions.all.len();
-        let mut siblings = Vec::new();
+        let (mut siblings, mut uses) = (Vec::new(), Vec::new());
         for definition in &mut definitions.all {
             let (start, outer) = (self.mentions.len(), self.owner.replace(definition.name.binder()));
+            let writings = self.writings;
             definition.clauses.iter_mut().for_each(|clause| self.clause(clause));
             self.owner = outer;
+            uses.push((start..self.mentions.len(), self.writings > writings));
             let mentioned = self.mentions[start..].iter().map(|binder| binder.index());
             siblings
                 .push(mentioned.filter(|index| own.contains(index)).map(|index| index - own.start).collect());
         }
         let group = |members: Vec<usize>| {
             let mentioned: &Vec<usize> = &siblings[members[0]];
-            Group { is_recursive: members.len() > 1 || mentioned.contains(&members[0]), members }
+            let mentions = members.iter().flat_map(|&member| &self.mentions[uses[member].0.clone()]);
+            Group {
+                is_recursive: members.len() > 1 || mentioned.contains(&members[0]),
+                mentions: mentions.copied().filter(|binder| binder.index() < own.end).collect(),
+                writes: members.iter().any(|&member| uses[member].1),
+                members,
+            }
         };
         definitions.groups = components(&siblings).into_iter().map(group).collect();
     }
@@ -227,6 +250,8 @@ impl Resolver<'_> {
             }
             None => mention.meaning = self.builtin(text).unwrap_or(Meaning::Unknown),
         }
+        self.writings +=
+            usize::from(matches!(mention.meaning, Meaning::Builtin(Builtin { action: Action::Show(_), .. })));
         if matches!(mention.meaning, Meaning::Unknown)
             && self.rules.is_static
             && self.errors.len() < MAX_ERRORS

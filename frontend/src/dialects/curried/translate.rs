@@ -4,16 +4,18 @@
 //! value travels bare instead, and a named function takes all its parameters at once, so that
 //! arithmetic allocates nothing. By need, an argument or a definition becomes a delayed `Value`.
 
+use rustc_hash::FxHashSet;
 use vec3_ir::table::{Id, Table};
 
 use super::Rules;
+use super::kept::{Kept, stamps};
 use super::speculate::Twins;
 use super::tree::{
     Action, Binder, BinderId, Builtin, Clause, Constructor, Definition, Definitions, Kind, Meaning, Program,
     Sort, Term, Use,
 };
-use crate::dialects::Translation;
 use crate::dialects::emit::{At, unique};
+use crate::dialects::{Memory, Request, Translation};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Literal, Name, Statement, Symbol};
 
@@ -42,12 +44,14 @@ pub(super) struct Translator<'a> {
     pub is_lazy: bool,
     pub places: Table<BinderId, Place>,
     pub twins: Twins,
+    /// The values that an earlier entry of the session has left in their places.
+    kept: FxHashSet<BinderId>,
     /// How many names have been made.
     names: usize,
 }
 
 /// The program hands its result, if it has one, to the support function `finish`.
-pub fn translate(rules: &Rules, program: &Program, is_lazy: bool, finish: Action) -> Translation {
+pub fn translate(rules: &Rules, request: &Request, program: &Program, finish: Action) -> Translation {
     let constructors = program.types.iter().flat_map(|data| &data.constructors).map(|(own, _)| own);
     let globals = constructors.chain(program.definitions.all.iter().map(|definition| &definition.name));
     let names = globals.map(|own| &*own.name.text).chain(rules.builtins.iter().map(|builtin| builtin.name));
@@ -57,9 +61,22 @@ pub fn translate(rules: &Rules, program: &Program, is_lazy: bool, finish: Action
         parameters: Vec::new(),
         form: Form::Boxed,
     };
-    let places = program.binders.iter().map(place).collect();
+    let mut places: Table<_, _> = program.binders.iter().map(place).collect();
+    let (mut values, stamps) = (request.memory.curried.values.clone(), stamps(program));
+    let (mut kept, mut computed) = (FxHashSet::default(), Vec::new());
+    for value in program.definitions.all.iter().filter(|definition| definition.arity() == 0) {
+        let (binder, stamp) = (value.name.binder(), stamps[&value.name.binder()]);
+        if let Some(place) = values.get(&stamp) {
+            places[binder] = place.clone();
+            kept.insert(binder);
+        } else if program.needed.contains(&binder) {
+            places[binder].name = unique(&value.name.name.text, stamp as usize);
+            computed.push((stamp, binder));
+        }
+    }
+    let (is_lazy, twins) = (request.is_lazy || !rules.is_static, Twins::default());
     let mut translator =
-        Translator { rules, program, is_lazy, places, twins: Twins::default(), names: program.binders.len() };
+        Translator { rules, program, is_lazy, places, twins, kept, names: program.binders.len() };
     // A library computes a value when C first asks for it, and a failure is then that call's alone.
     let mut statements = translator.ordered(&program.definitions, !program.exports.is_empty());
     if let Some(result) = &program.result {
@@ -69,7 +86,9 @@ pub fn translate(rules: &Rules, program: &Program, is_lazy: bool, finish: Action
     let (functions, exports): (Vec<_>, _) =
         program.exports.iter().map(|export| translator.export(export)).unzip();
     statements.extend(functions);
-    Translation::Program { statements, exports, names }
+    values.extend(computed.into_iter().map(|(stamp, binder)| (stamp, translator.places[binder].clone())));
+    let curried = Kept { imported: program.imports.files.clone(), values };
+    Translation::Program { statements, exports, memory: Memory { names, curried, ..Memory::default() } }
 }
 
 impl Form {
@@ -158,8 +177,8 @@ impl Translator<'_> {
         let mut statements = Vec::new();
         for group in &definitions.groups {
             let members = group.members.iter().map(|&index| &definitions.all[index]);
-            let members: Vec<_> =
-                members.filter(|member| self.program.needed.contains(&member.name.binder())).collect();
+            let is_wanted = |binder| self.program.needed.contains(&binder) && !self.kept.contains(&binder);
+            let members: Vec<_> = members.filter(|member| is_wanted(member.name.binder())).collect();
             let Some(first) = members.first() else { continue };
             self.place(&members, group.is_recursive || delays_values);
             let twins = self.twins(&members);

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vec3_ir::id;
 use vec3_ir::table::Table;
 
+use super::kept::Imported;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Literal, Name, Symbol, TypeExpr};
 
@@ -47,6 +48,7 @@ pub struct Imports {
     /// What each file imports, in order. An entry of a session starts with the one before it.
     pub of: FxHashMap<FileId, Vec<FileId>>,
     pub libraries: FxHashSet<FileId>,
+    pub files: Imported,
 }
 
 pub struct DataType {
@@ -60,6 +62,7 @@ pub struct Binder {
     pub constructor: Option<Constructor>,
     /// `Num`, `Bool` or `Any`, for each parameter and then for the value. Empty without static types.
     pub sorts: Vec<Sort>,
+    pub may_hold_function: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -81,6 +84,10 @@ pub struct Definitions {
 pub struct Group {
     pub members: Vec<usize>,
     pub is_recursive: bool,
+    /// The members' mentions of what is bound beside them or further out.
+    pub mentions: Vec<BinderId>,
+    /// Whether a member mentions a built-in function that writes a value as text.
+    pub writes: bool,
 }
 
 pub struct Definition {

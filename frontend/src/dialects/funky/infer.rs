@@ -84,6 +84,17 @@ impl Inference<'_> {
         self.schemes.values().map(parts).collect()
     }
 
+    /// For each binder. If one data type has a function in a field, all are taken to.
+    pub fn may_hold_functions(&self) -> Vec<bool> {
+        fn has_arrow(written: &TypeExpr) -> bool {
+            !matches!(&written.kind, TypeExprKind::Named { arguments, .. } if !arguments.iter().any(has_arrow))
+        }
+        let constructors = self.program.types.iter().flat_map(|data| &data.constructors);
+        let is_in_data = constructors.flat_map(|(_, fields)| fields).any(has_arrow);
+        let holds = |head| head == Head::Function || is_in_data && matches!(head, Head::Data(_));
+        self.schemes.values().map(|&(ty, _)| self.types.may_contain(ty, holds)).collect()
+    }
+
     /// The parameters and the result, as far as they are of one primitive type; the others are `Any`.
     pub fn primitive_sorts(&self, binder: BinderId) -> (Vec<Sort>, Sort) {
         let sort = |ty| match self.types.head(ty) {

@@ -34,4 +34,14 @@ pub const LEXICON: Lexicon = Lexicon {
         "and", "else", "given", "if", "in", "on", "or", "with", ")", "}", "=", "->", "|", "~", "==", "!=",
         "<", "<=", ">", ">=", "**", "^", "+", "++", "*", "/", "%",
     ],
+    habits: &[
+        ("then", "a conditional is written `a if condition else b`"),
+        ("where", "local definitions follow `with`"),
+        ("data", "a data type is declared with `newtype`"),
+        ("case", "a match is written `match x on`, with a line for each `pattern -> value`"),
+        ("\\", "a function is written `lambda x -> x + 1`"),
+        ("::", "types are inferred, and never written"),
+        ("[", "a list is written `Cons 1 (Cons 2 Nil)`, after `import \"intlist.fky\"`"),
+        ("&&", "write `and`"),
+    ],
 };

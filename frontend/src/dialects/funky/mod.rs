@@ -114,13 +114,15 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
     }
     let exports =
         if request.goal == Goal::Library { exports(&program, &inference, request) } else { Vec::new() };
-    let sorts = inference.sorts();
+    let facts = inference.sorts().into_iter().zip(inference.may_hold_functions());
     program.exports = exports;
-    program.binders.values_mut().zip(sorts).for_each(|(binder, sorts)| binder.sorts = sorts);
+    for (binder, facts) in program.binders.values_mut().zip(facts) {
+        (binder.sorts, binder.may_hold_function) = facts;
+    }
     if !request.is_lazy {
         refuse_endless_values(&mut program, loader);
     }
-    Some(curried::translate(&RULES, &program, request.is_lazy, Action::Show("funky.show")))
+    Some(curried::translate(&RULES, request, &program, Action::Show("funky.show")))
 }
 
 /// `MODULE_NAME`, for each definition whose parameters C can give and whose name it can spell.

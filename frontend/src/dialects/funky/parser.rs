@@ -42,10 +42,19 @@ pub fn parse(cursor: Cursor, is_entry: bool, fixities: &mut Fixities) -> Parsed<
         parser
             .block("a declaration", |parser| parser.declaration(&mut module, &mut equations, has_header))?;
     }
-    if !parser.cursor.is_at_end() {
-        return parser.cursor.expected("the next declaration, in the column of the first");
+    match parser.cursor.ahead(0) {
+        _ if parser.cursor.is_at_end() => Ok(Module { definitions: gather(equations)?, ..module }),
+        next if next.text == ")" => fail(Diagnostic::error(next.span, "this `)` closes nothing")),
+        next if next.starts_line => {
+            let error = Diagnostic::error(next.span, "this line starts in no column where it could");
+            fail(
+                error.help(
+                    "the items after a `with`, a `let` or an `on` all start in the column of the first",
+                ),
+            )
+        }
+        _ => parser.cursor.expected("an operator or the end of the declaration"),
     }
-    Ok(Module { definitions: gather(equations)?, ..module })
 }
 
 /// Joins the equations of each function.

@@ -124,6 +124,20 @@ impl<'a> Types<'a> {
         )
     }
 
+    /// True also of a type that is too large to look through quickly.
+    pub fn may_contain(&self, ty: Ty, test: impl Fn(Head) -> bool) -> bool {
+        let mut pending = vec![ty];
+        for _ in 0..MAX_CHARACTERS {
+            match pending.pop().map(|ty| &self.nodes[self.find(ty)]) {
+                None => return false,
+                Some(Node::Known(head, _)) if test(*head) => return true,
+                Some(Node::Known(_, parts)) => pending.extend(parts),
+                Some(_) => {}
+            }
+        }
+        true
+    }
+
     fn step(&mut self, ty: Ty) -> Result<(Ty, Node), Mismatch> {
         self.fuel =
             self.fuel.checked_sub(1).filter(|_| self.nodes.len() < MAX_NODES).ok_or(Mismatch::TooLarge)?;

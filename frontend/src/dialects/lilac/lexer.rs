@@ -12,4 +12,9 @@ pub const LEXICON: Lexicon = Lexicon {
     ],
     quotes: "\"'",
     continuations: &[],
+    habits: &[
+        ("=", "a single `=` compares, and a definition is written `name: value`"),
+        (":", "a function is defined as `f: fn x -> x + 1`"),
+        ("\\", "a function is written `fn x -> x + 1`"),
+    ],
 };

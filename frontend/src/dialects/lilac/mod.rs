@@ -78,7 +78,7 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
     let is_shown =
         |result| request.is_interactive() && !is_main(result) && builtin_called(result) != Some("print");
     let finish = if program.result.as_ref().is_some_and(is_shown) { "lilac.show" } else { "value.force" };
-    Some(curried::translate(&RULES, &program, true, Action::Call(finish)))
+    Some(curried::translate(&RULES, request, &program, Action::Call(finish)))
 }
 
 fn builtin_called(term: &Term) -> Option<&'static str> {

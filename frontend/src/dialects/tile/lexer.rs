@@ -12,4 +12,9 @@ pub const LEXICON: Lexicon = Lexicon {
     ],
     quotes: "",
     continuations: &[],
+    habits: &[
+        ("if", "a choice is written `switch { case condition => a  else => b }`"),
+        ("for", "a selector takes the place of a loop: `{ x * 2 } : (x in 1..5)`"),
+        ("return", "the value of a proc is its last expression; leave out `return`"),
+    ],
 };

@@ -9,12 +9,12 @@ mod types;
 
 use rustc_hash::FxHashSet;
 
-use self::scope::Meaning;
+use self::scope::{Meaning, Scope};
 use self::translate::Translator;
 use self::tree::{Kind, Node};
 use self::types::Type;
 use super::emit::At;
-use super::{Dialect, Request, Translation};
+use super::{Dialect, Memory, Request, Translation};
 use crate::diagnostic::Diagnostic;
 use crate::modules::Loader;
 use crate::session::Goal;
@@ -28,21 +28,24 @@ pub const DIALECT: Dialect = Dialect {
     translate,
 };
 
+/// The top-level scope that a session's entries share.
+#[derive(Default)]
+pub struct Globals {
+    scope: Scope,
+    /// How many Vec3 names have been made.
+    names: usize,
+}
+
 fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
-    let (mut translator, mut statements) = (Translator::new(), Vec::new());
-    let (mut nodes, mut result) = (Vec::new(), None);
-    for unit in request.units {
-        let parsed = parser::parse(unit.file, &loader.sources.file(unit.file).text);
-        nodes = parsed.map_err(|error| loader.diagnostics.push(*error)).ok()?;
-        if unit.file != request.main().file {
-            nodes.retain(declares);
-        } else if request.goal == Goal::Tree {
-            return Some(Translation::Listing(nodes.iter().map(|node| node.dump() + "\n").collect()));
-        }
-        translator.enter(&[], &nodes, &mut statements);
-        statements.extend(result.map(|(value, _)| At(request.start()).run(value)));
-        result = translator.statements(&nodes, &mut statements);
+    let file = request.main().file;
+    let parsed = parser::parse(file, &loader.sources.file(file).text);
+    let nodes = parsed.map_err(|error| loader.diagnostics.push(*error)).ok()?;
+    if request.goal == Goal::Tree {
+        return Some(Translation::Listing(nodes.iter().map(|node| node.dump() + "\n").collect()));
     }
+    let (mut translator, mut statements) = (Translator::new(request.memory.tile.names), Vec::new());
+    translator.enter_top_level(request.memory.tile.scope.clone(), &nodes, &mut statements);
+    let result = translator.statements(&nodes, &mut statements);
     loader.diagnostics.extend(translator.errors.drain(..).chain(translator.warnings.0.drain(..)));
     match request.goal {
         Goal::Types => return Some(Translation::Listing(list_types(&translator, &nodes))),
@@ -66,14 +69,13 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
     }));
     let names =
         translator.scopes.iter().flat_map(|scope| scope.keys()).map(|name| name.to_string()).collect();
+    let tile = Globals { scope: translator.scopes.pop().unwrap_or_default(), names: translator.names };
     let statements = translator.inputs.into_iter().chain(statements).collect();
-    Some(Translation::Program { statements, exports: Vec::new(), names })
-}
-
-fn declares(statement: &Node) -> bool {
-    let mut assigned = Vec::new();
-    statement.assigned(&mut assigned);
-    !assigned.is_empty() || statement.is_proc()
+    Some(Translation::Program {
+        statements,
+        exports: Vec::new(),
+        memory: Memory { names, tile, ..Memory::default() },
+    })
 }
 
 fn list_types(translator: &Translator, statements: &[Node]) -> String {

@@ -139,12 +139,38 @@ impl Translator {
         statements: &[Node],
         out: &mut Vec<Statement>,
     ) -> Vec<Symbol> {
-        let (mut scope, mut names, mut assigned) = (Scope::default(), Vec::new(), Vec::new());
+        let (mut scope, mut names) = (Scope::default(), Vec::new());
         for &(name, ty) in parameters {
             let variable = Variable { name: self.fresh(&name.text), ty: Some(ty), is_set: true };
             names.push(variable.name.clone());
             self.declare(&mut scope, name, Meaning::Variable(variable));
         }
+        self.open(scope, statements, out);
+        names
+    }
+
+    /// Goes on in the scope that a session's earlier entries left. Any name may get a meaning of another type.
+    pub fn enter_top_level(&mut self, earlier: Scope, statements: &[Node], out: &mut Vec<Statement>) {
+        let mut scope = earlier.clone();
+        self.scopes.push(earlier);
+        for statement in statements {
+            let mut assigned = Vec::new();
+            statement.assigned(&mut assigned);
+            for name in assigned {
+                match scope.get_mut(&name.text) {
+                    Some(Meaning::Variable(variable)) => variable.ty = None,
+                    _ => drop(scope.remove(&name.text)),
+                }
+            }
+            if let Kind::Proc { name, .. } = &statement.kind {
+                scope.remove(&name.text);
+            }
+        }
+        self.open(scope, statements, out);
+    }
+
+    fn open(&mut self, mut scope: Scope, statements: &[Node], out: &mut Vec<Statement>) {
+        let mut assigned = Vec::new();
         statements.iter().for_each(|statement| statement.assigned(&mut assigned));
         for name in assigned {
             if !scope.contains_key(&name.text) {
@@ -160,7 +186,6 @@ impl Translator {
             }
         }
         self.procs(scope, statements, out);
-        names
     }
 
     fn procs(&mut self, mut scope: Scope, statements: &[Node], out: &mut Vec<Statement>) {
@@ -172,12 +197,13 @@ impl Translator {
         for (_, parameters, body) in procs.clone() {
             body.each_name(&mut |name| match scope.get(name) {
                 _ if parameters.iter().any(|parameter| parameter.text == *name) => {}
-                Some(Meaning::Variable(variable)) if seen.insert(name.clone()) => {
-                    hidden.push(variable.name.clone())
-                }
-                _ => {}
+                Some(Meaning::Variable(variable)) => hidden.push(variable.name.clone()),
+                // One of an earlier entry.
+                Some(Meaning::Proc(proc)) => hidden.extend(proc.hidden.iter().cloned()),
+                None => {}
             });
         }
+        hidden.retain(|name| seen.insert(name.clone()));
         let (hidden, mut functions): (Rc<[Symbol]>, _) = (hidden.into(), Vec::new());
         for (name, parameters, _) in procs.clone() {
             let function = self.fresh(&name.text);

@@ -46,12 +46,12 @@ pub struct Translator {
     /// A lazy value for each `in` of a constant, so that a selector does not read the file for each pixel.
     pub inputs: Vec<Statement>,
     input_names: FxHashMap<String, Symbol>,
-    names: usize,
+    pub names: usize,
 }
 
 impl Translator {
-    pub fn new() -> Self {
-        let (errors, warnings, inputs, input_names, names) = Default::default();
+    pub fn new(names: usize) -> Self {
+        let (errors, warnings, inputs, input_names) = Default::default();
         Translator { scopes: vec![scope::library()], errors, warnings, inputs, input_names, names }
     }
 
