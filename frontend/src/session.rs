@@ -186,11 +186,8 @@ impl Session {
 
         let is_generic = |statement: &Statement| matches!(statement, Statement::Define(definition) if checker.is_generic(definition.members[0].binding));
         let generic = program.statements.iter().map(is_generic).collect();
-        match lower::lower(program, &self.sources, checker, goal) {
-            Ok((lowered, kept)) => {
-                (*ir, self.pending) = (Some(lowered), Some(Pending { main, kept, generic, history }))
-            }
-            Err(errors) => diagnostics.extend(errors),
+        if let Some((lowered, kept)) = lower::lower(program, &self.sources, checker, goal, diagnostics) {
+            (*ir, self.pending) = (Some(lowered), Some(Pending { main, kept, generic, history }));
         }
     }
 

@@ -55,6 +55,13 @@ pub fn float_fixed(x: f64, digits: i64) -> Outcome<String> {
     Ok(if x.is_finite() { format!("{x:.digits$}") } else { float_text(x) })
 }
 
+pub fn float_scientific(x: f64, digits: i64) -> Outcome<String> {
+    let text = format!("{x:.*e}", digit_count(digits)?);
+    let Some((leading, exponent)) = text.split_once('e') else { return Ok(float_text(x)) };
+    let (sign, size) = exponent.strip_prefix('-').map_or(('+', exponent), |size| ('-', size));
+    Ok(format!("{leading}e{sign}{size:0>2}"))
+}
+
 /// `x`, if a cast to the exact type `target` can take it.
 pub(crate) fn finite(x: f64, target: &str) -> Outcome<f64> {
     if x.is_finite() {
@@ -66,7 +73,7 @@ pub(crate) fn finite(x: f64, target: &str) -> Outcome<f64> {
 pub(crate) fn digit_count(digits: i64) -> Outcome<usize> {
     match digits {
         0..=1000 => Ok(digits as usize),
-        _ => Err(Stop::error(format!("`fixed` shows from 0 to 1000 digits, not {digits}"))),
+        _ => Err(Stop::error(format!("a number shows from 0 to 1000 digits, not {digits}"))),
     }
 }
 

@@ -42,6 +42,10 @@ pub fn figure_axis(vertical: bool, label: &[char], logarithmic: bool) {
     SKETCH.with_borrow_mut(|sketch| sketch.axis(vertical, &String::from_iter(label), logarithmic));
 }
 
+pub fn figure_series(label: &[char]) {
+    SKETCH.with_borrow_mut(|sketch| sketch.series(&String::from_iter(label)));
+}
+
 pub fn figure_data(style: &[char], xs: &[f64], ys: &[f64]) -> Outcome<()> {
     sketch(|sketch| sketch.data(&String::from_iter(style), xs, ys))
 }

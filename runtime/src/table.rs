@@ -245,6 +245,7 @@ primitives! {
     FigureHistogram = Impure figure_histogram(Floats, Site) -> Unit;
     FigureNew = Impure figure_new(Text) -> Unit;
     FigureSampler = Impure figure_sampler(Action) -> Unit;
+    FigureSeries = Impure figure_series(Text) -> Unit;
     FigureShape = Impure figure_shape(Text, Text, Floats, Bool, Site) -> Unit;
     FigureShow = Impure figure_show(Site) -> Unit;
     FigureSpan = Pure figure_span(Floats) -> Float;
@@ -267,6 +268,7 @@ primitives! {
     FloatExp = Pure float_exp(Float) -> Float;
     FloatExpm1 = Pure float_expm1(Float) -> Float;
     FloatFixed = Fails float_fixed(Float, Int, Site) -> Text;
+    FloatScientific = Fails float_scientific(Float, Int, Site) -> Text;
     FloatGamma = Pure float_gamma(Float) -> Float;
     FloatHypot = Pure float_hypot(Float, Float) -> Float;
     FloatLn = Pure float_ln(Float) -> Float;

@@ -154,10 +154,10 @@ fn every_stage_is_dumped() {
 }
 
 fn an_executable_stands_alone() {
-    let sandbox = with_program("print(1 / len(args()))");
+    let sandbox = with_program("print(7 / len(args()))");
     assert_prints(sandbox.vec3(&["build", "main.vec3", "-o", "a b", "--cpu", "native", "-O0"]), "");
     fs::remove_file(sandbox.path("main.vec3")).unwrap();
-    assert_prints(finish(sandbox.command(sandbox.path("a b")).env_clear().arg("x"), ""), "1\n");
+    assert_prints(finish(sandbox.command(sandbox.path("a b")).env_clear().arg("x"), ""), "7\n");
     assert_stops(finish(&mut sandbox.command(sandbox.path("a b")), ""), 1, "main.vec3:1:7");
 }
 

@@ -21,13 +21,15 @@ for ptype in ["scatter", "line", "bar", "signal"] {
 }
 plotFuncs("", [tan, (x) -> exp(x^3), (x) -> NAN]); plotFuncs("", []); plotCurve("", (t) -> (1, 1), 1, 0)
 plotHeat("", [[1]]); plotHeat("", [[1, NAN, 3]]); plotHistogram("", []); plotHistogram("", [0.5, 2])
+plot({title = ""}, []); plot({title = "", logY = true}, [{x = [1, 2], y = [k, 2], ptype = p, label = p} for (k, p) in [(1, "bar"), (3, "bar"), (2, "signal")]])
 draw({x = 1e20, y = 0, width = 1, height = 0, colour = "red"}); draw([])
 "#;
-const GALLERY_SIZE: usize = 33;
+const GALLERY_SIZE: usize = 35;
 
 pub fn trials() -> Vec<Trial> {
     let mut trials = crate::trials_of!("pictures":
         poles_and_jumps_break_the_line,
+        each_series_has_a_colour_and_a_label,
         the_y_axis_shows_peaks_and_cuts_poles,
         the_built_in_renderer_draws_everything,
         the_built_in_renderer_keeps_text_plain,
@@ -55,6 +57,15 @@ fn built_in_svg(program: &str) -> String {
     let sandbox = Sandbox::new();
     assert_eq!(without_gnuplot(&sandbox, program, &["--plot", "svg"]).stderr, "wrote plot-1.svg\n");
     fs::read_to_string(sandbox.path("plot-1.svg")).expect("the file was written")
+}
+
+fn each_series_has_a_colour_and_a_label() {
+    let svg = built_in_svg(
+        r#"plot({title = ""}, [{x = [0, 1], y = [k, 0], label = "k<${k}", ptype = "line"} for k in [1, 2]])"#,
+    );
+    assert!(svg.contains("k&lt;1") && svg.contains("k&lt;2"), "{svg}");
+    // A line in the picture, and one in the legend.
+    assert_eq!(svg.matches("stroke=\"#0072B2\"").count(), 2);
 }
 
 fn poles_and_jumps_break_the_line() {

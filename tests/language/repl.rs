@@ -61,9 +61,12 @@ fn calculus_across_entries(backend: &str) {
     let input = "let scale = { print(\"once\"); () -> 2.0 }\n\
                  let fs = { print(\"once\"); [(x: float) -> scale() * x^2, (x: float) -> max(x, 0)^3] }\n\
                  print(findDerivative((x) -> if x > 0 then error(\"stop\") else x, 1))\n\
-                 print(fs[0], differentiate(fs[0]), findDerivative(differentiate(fs[1]), 2))\n";
+                 print(fs[0], differentiate(fs[0]), findDerivative(differentiate(fs[1]), 2))\n\
+                 let r = {noisy = (x: float) -> { time(); x }, n = randomI(1), quiet = (x: float) -> x^3}\n\
+                 differentiate(r.noisy)\nprint(differentiate(r.quiet))\n";
     let Outcome { stdout, stderr, .. } = session_in(&Sandbox::new(), backend, input);
-    assert!(stdout.ends_with("\nf(x) = 2*x^2 f(x) = 4*x 12.0\n"), "{stdout}{stderr}");
+    assert!(stdout.contains("\nf(x) = 2*x^2 f(x) = 4*x 12.0\n"), "{stdout}{stderr}");
+    assert!(stdout.ends_with("\nf(x) = 3*x^2\n") && stderr.matches("needs a pure").count() == 1, "{stderr}");
     assert_eq!((stdout.matches("once").count(), stderr.matches("error: stop").count()), (2, 1));
 }
 

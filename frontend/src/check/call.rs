@@ -121,6 +121,9 @@ impl Checker<'_> {
                 );
                 error.help(match (subject, definition) {
                     ("`max`" | "`min`", None) => "for a list there are `maximum` and `minimum`".to_owned(),
+                    ("`zip`", None) if given > 2 => {
+                        "for three lists, write `zip(xs, zip(ys, zs))`".to_owned()
+                    }
                     _ => format!("its type is `{shown}`"),
                 })
             }

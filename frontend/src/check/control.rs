@@ -81,13 +81,17 @@ impl Checker<'_> {
             self.require_irrefutable(pattern);
             (state, initial.span)
         });
-        match &looping.driver {
-            Clause::For { pattern, source } => drop(self.walk(pattern, source)),
-            Clause::If(condition) => drop(self.check(condition, Ty::BOOL, Role::Condition)),
-        }
-        self.conditionally(looping.tests_length, |this| match state {
-            Some((state, initial)) => this.check(&looping.body, state, Role::NextState(initial)),
-            None => this.infer(&looping.body, None),
+        let clause = |this: &mut Self, clause: &Clause| match clause {
+            Clause::For { pattern, source } => drop(this.walk(pattern, source)),
+            Clause::If(condition) => drop(this.check(condition, Ty::BOOL, Role::Condition)),
+        };
+        clause(self, &looping.driver);
+        self.conditionally(looping.tests_length, |this| {
+            looping.inner.iter().for_each(|inner| clause(this, inner));
+            match state {
+                Some((state, initial)) => this.check(&looping.body, state, Role::NextState(initial)),
+                None => this.infer(&looping.body, None),
+            }
         });
         state.map_or(Ty::UNIT, |(state, _)| state)
     }

@@ -12,17 +12,10 @@ use crate::names::tree::{BindingId, Definition, ExprKind, Member, Pattern, Patte
 use crate::types::{Certainty, Concrete, GradeKind, Head, Names, Start, Ty};
 
 fn gather_bindings(pattern: &Pattern, bindings: &mut Vec<BindingId>) {
-    let parts: Vec<&Pattern> = match &pattern.kind {
-        PatternKind::Bind(binding) => return bindings.push(*binding),
-        PatternKind::Wildcard | PatternKind::Literal(_) => return,
-        PatternKind::Error(parts) | PatternKind::Constructor(_, parts) | PatternKind::Tuple(parts) => {
-            parts.iter().collect()
-        }
-        PatternKind::Record(fields) => fields.iter().map(|(_, part)| part).collect(),
-        PatternKind::List { items, rest } => items.iter().chain(rest.as_deref()).collect(),
-        PatternKind::Annotated(inner, _) => vec![inner],
-    };
-    parts.into_iter().for_each(|part| gather_bindings(part, bindings));
+    if let PatternKind::Bind(binding) = pattern.kind {
+        bindings.push(binding);
+    }
+    pattern.parts().into_iter().for_each(|part| gather_bindings(part, bindings));
 }
 
 impl Checker<'_> {

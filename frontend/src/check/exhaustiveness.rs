@@ -24,6 +24,8 @@ pub enum Tag {
     Variant(Constructor),
     Literal(Literal),
     Tuple(usize),
+    /// A list that must have this length.
+    Vector(usize),
     Record(Rc<[Symbol]>),
     Empty,
     Cons,
@@ -41,8 +43,17 @@ pub fn tagged(tag: Tag, parts: Vec<Part>) -> Part {
     Part(Some(Rc::new((tag, parts))))
 }
 
+/// What a pattern such as `[a, b]` does with a list of another length.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Lengths {
+    Tested,
+    /// Outside a match that is an error, as for any other wrong length.
+    Required,
+}
+
 /// Nothing, where the pattern has an error in it.
-fn simplify(pattern: &Pattern) -> Option<Part> {
+fn simplify(pattern: &Pattern, lengths: Lengths) -> Option<Part> {
+    let simplify = |pattern: &Pattern| simplify(pattern, lengths);
     let all = |patterns: &[Pattern]| patterns.iter().map(simplify).collect::<Option<Vec<_>>>();
     Some(match &pattern.kind {
         PatternKind::Error(_) => return None,
@@ -56,6 +67,9 @@ fn simplify(pattern: &Pattern) -> Option<Part> {
             Tag::Record(fields.iter().map(|(name, _)| name.text.clone()).collect()),
             fields.iter().map(|(_, field)| simplify(field)).collect::<Option<_>>()?,
         ),
+        PatternKind::List { items, rest: None } if lengths == Lengths::Required => {
+            tagged(Tag::Vector(items.len()), all(items)?)
+        }
         PatternKind::List { items, rest } => {
             let end = rest.as_deref().map_or(Some(tagged(Tag::Empty, Vec::new())), simplify)?;
             all(items)?.into_iter().rfold(end, |tail, head| tagged(Tag::Cons, vec![head, tail]))
@@ -91,7 +105,7 @@ impl<'a> Search<'a> {
         match tag {
             Tag::Variant(constructor) => self.variant(*constructor).fields.len(),
             Tag::Literal(_) | Tag::Empty => 0,
-            Tag::Tuple(items) => *items,
+            Tag::Tuple(items) | Tag::Vector(items) => *items,
             Tag::Record(names) => names.len(),
             Tag::Cons => 2,
         }
@@ -108,7 +122,7 @@ impl<'a> Search<'a> {
                 [true, false].map(|value| Tag::Literal(Literal::Bool(value))).into()
             }
             Tag::Literal(_) => return None,
-            Tag::Tuple(_) => vec![tag.clone()],
+            Tag::Tuple(_) | Tag::Vector(_) => vec![tag.clone()],
             Tag::Empty | Tag::Cons => vec![Tag::Empty, Tag::Cons],
             Tag::Record(_) => {
                 let each = column
@@ -193,6 +207,7 @@ impl<'a> Search<'a> {
             Tag::Literal(Literal::Bool(value)) => value.to_string(),
             Tag::Literal(_) => "_".to_owned(),
             Tag::Tuple(_) => format!("({})", shown().join(", ")),
+            Tag::Vector(_) => format!("[{}]", shown().join(", ")),
             Tag::Record(names) => {
                 let fields: Vec<_> =
                     names.iter().zip(shown()).map(|(name, part)| format!("{name} = {part}")).collect();
@@ -229,7 +244,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_coverage(&mut self, expr: &Expr, matching: &Match) {
-        let Some(cases) = matching.arms.iter().map(|arm| simplify(&arm.pattern)).collect::<Option<Vec<_>>>()
+        let Some(cases) = matching
+            .arms
+            .iter()
+            .map(|arm| simplify(&arm.pattern, Lengths::Tested))
+            .collect::<Option<Vec<_>>>()
         else {
             return;
         };
@@ -260,11 +279,13 @@ impl Checker<'_> {
     }
 
     pub(super) fn require_irrefutable(&mut self, pattern: &Pattern) {
+        self.require_lengths(pattern);
         if self.is_first_check()
-            && let Some(case @ Part(Some(_))) = simplify(pattern)
+            && let Some(case @ Part(Some(_))) = simplify(pattern, Lengths::Required)
             && let Some(missing) = self.missing_case(pattern.span, &[vec![case]])
         {
-            let label = if missing.chars().all(|c| "_(), ".contains(c)) {
+            let label = if missing.chars().all(|c| "_(), ".contains(c) || missing != "[]" && "[]".contains(c))
+            {
                 "other values".to_owned()
             } else {
                 format!("`{missing}`")

@@ -95,6 +95,7 @@ impl Checker<'_> {
                 Ty::BOOL
             }
             Like | RealLike => self.like(intrinsic, arguments),
+            Each => self.each(expr, &arguments[0], &arguments[1]),
             WithDepth(depth) => self.with_depth(&arguments[0], depth),
             Assume => {
                 self.infer(&arguments[0], None);
@@ -210,6 +211,25 @@ impl Checker<'_> {
             Ok(solver.make(Head::Number, [], level))
         });
         ty.unwrap_or(Ty::ERROR)
+    }
+
+    fn each(&mut self, expr: &Expr, numbers: &Expr, function: &Expr) -> Ty {
+        let (ty, lambda) = (self.infer(numbers, None), function.written_lambda());
+        let Some(given) = self.attempt(numbers.span, ty, Role::Plain, |solver| solver.tensor(ty)) else {
+            return Ty::ERROR;
+        };
+        let number = self.solver.make(Head::Number, [], given.level);
+        self.pattern(&lambda.parameters[0], number);
+        let image = self.infer(&lambda.body, None);
+        let result = self.attempt(expr.span, image, Role::Plain, |solver| {
+            let (level, result) = (solver.expect(image, Head::Number)?.grade, solver.fresh());
+            let own = solver.tensor(result)?;
+            solver.raise(level, own.level)?;
+            solver.raise_lengths(given, own)?;
+            solver.deepest(result, &[ty]);
+            Ok(result)
+        });
+        result.unwrap_or(Ty::ERROR)
     }
 
     fn arithmetic(&mut self, expr: &Expr, intrinsic: Intrinsic, operands: &[Expr]) -> Ty {

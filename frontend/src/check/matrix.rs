@@ -3,7 +3,7 @@
 use super::Checker;
 use super::report::Role;
 use crate::names::tree::{Expr, ExprKind};
-use crate::types::{Grade, GradeKind, Head, LengthRule, Pairing, Ty};
+use crate::types::{Grade, GradeKind, Head, LengthRule, Pairing, Tensor, Ty};
 
 impl Checker<'_> {
     /// So many lists around the numbers that `tensor` holds.
@@ -55,7 +55,7 @@ impl Checker<'_> {
             return Ty::ANY;
         }
         let (Some(left), Some(right)) = (self.dimensions(left), self.dimensions(right)) else {
-            return result;
+            return self.with_open_product_lengths(call, [left, right], result);
         };
         let (Some((&columns, outer)), Some((&rows, inner))) = (left.split_last(), right.split_first()) else {
             return result;
@@ -71,6 +71,27 @@ impl Checker<'_> {
             }
             _ => result,
         }
+    }
+
+    /// The same where a factor may be a vector or a matrix. A vector has no inner length, so the rules
+    /// for two matrices also serve a vector on the right, and ask nothing of one on the left.
+    fn with_open_product_lengths(&mut self, call: &Expr, factors: [Ty; 2], result: Ty) -> Ty {
+        let is_matrix_first = self.solver.innermost(factors[0]).1 == 2
+            || self.dimensions(factors[1]).is_some_and(|lengths| lengths.len() == 1);
+        let precise = self.attempt(call.span, result, Role::Plain, |solver| {
+            let (left, right) = (solver.tensor(factors[0])?.lengths, solver.tensor(factors[1])?.lengths);
+            solver.check_length(left[1], LengthRule::Same(right[0], Pairing::Factors));
+            if !is_matrix_first {
+                return Ok(result);
+            }
+            let (level, precise) = (solver.tensor(result)?.level, solver.fresh());
+            let own = solver.tensor(precise)?;
+            solver.raise(level, own.level)?;
+            solver.raise_lengths(Tensor { level, lengths: [left[0], right[1]] }, own)?;
+            solver.deepest(precise, &[result]);
+            Ok(precise)
+        });
+        precise.unwrap_or(Ty::ERROR)
     }
 
     /// The lengths of the lists around a number, from the outside in, if all of them are known to be there.

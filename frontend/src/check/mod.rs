@@ -28,7 +28,7 @@ use vec3_ir::table::Table;
 use crate::diagnostic::Diagnostic;
 use crate::names::tree::{BindingId, NodeId, Program};
 use crate::source::{Sources, Span};
-use crate::types::{Certainty, Concrete, Grade, GradeKind, Names, Scheme, Solver, Ty};
+use crate::types::{Certainty, Concrete, Effects, Grade, GradeKind, Names, Scheme, Solver, Ty};
 
 id!(FrameId, "frame");
 
@@ -84,7 +84,7 @@ pub fn check<'a>(program: &'a Program, sources: &'a Sources, is_entry: bool) -> 
     };
     let reached = program.reached();
     for (binding, kept) in reached.kept {
-        let ty = checker.solver.settled(&kept.ty, kept.is_impure);
+        let ty = checker.solver.settled(&kept.ty, &kept.effects);
         checker.bind(binding, ty);
     }
     reached.definitions.into_iter().for_each(|definition| checker.definition(definition));
@@ -131,7 +131,7 @@ impl Checker<'_> {
 
     /// A value's own type: unlike a generic one, it can take no other.
     pub fn show_concrete(&mut self, ty: &Concrete) -> String {
-        let ty = self.solver.settled(ty, false);
+        let ty = self.solver.settled(ty, &Effects::Whole(false));
         self.solver.show(ty, &mut Names::default())
     }
 
@@ -140,8 +140,8 @@ impl Checker<'_> {
         self.solver.show(self.frames[FrameId::ROOT].types[&node], &mut Names::default())
     }
 
-    pub fn may_be_impure(&self, binding: BindingId) -> bool {
-        self.solver.may_be_impure(self.frames[FrameId::ROOT].bindings[&binding].ty)
+    pub fn effects(&self, binding: BindingId) -> Effects {
+        self.solver.effects(self.frames[FrameId::ROOT].bindings[&binding].ty)
     }
 
     fn is_first_check(&self) -> bool {

@@ -4,7 +4,7 @@ use super::Checker;
 use super::expr::type_of_literal;
 use super::report::Role;
 use crate::names::tree::{Pattern, PatternKind};
-use crate::types::{Grade, Head, Ty};
+use crate::types::{Grade, Head, LengthRule, Ty};
 
 impl Checker<'_> {
     /// Binds a pattern whose value is still to come, and gives the type that it asks for.
@@ -26,6 +26,16 @@ impl Checker<'_> {
             }
         };
         self.record(pattern.id, ty)
+    }
+
+    /// Outside a match, `[a, b]` states the length of its list.
+    pub(super) fn require_lengths(&mut self, pattern: &Pattern) {
+        if let PatternKind::List { items, rest: None } = &pattern.kind
+            && let Some(list) = self.hinted(Some(self.frames[self.frame].types[&pattern.id]), &Head::Sequence)
+        {
+            self.check_length(pattern.span, list.grade, LengthRule::Exactly(items.len() as u32));
+        }
+        pattern.parts().into_iter().for_each(|part| self.require_lengths(part));
     }
 
     /// Binds the names of a pattern that meets a value of type `ty`.
@@ -61,6 +71,7 @@ impl Checker<'_> {
             }
             PatternKind::List { items, rest } => {
                 let shape = self.expect(span, ty, Head::Sequence, Role::Pattern);
+                self.record(pattern.id, ty);
                 items.iter().for_each(|item| self.pattern(item, shape.parts[1]));
                 if let Some(rest) = rest {
                     let ty = self.solver.make(Head::Sequence, shape.parts, Grade::UNKNOWN_LENGTH);

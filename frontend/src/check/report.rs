@@ -96,6 +96,13 @@ impl Checker<'_> {
         let show = |ty| self.solver.show(ty, &mut Names::default());
         let error = |message: String| Diagnostic::error(span, message);
         let mut diagnostic = match mismatch {
+            Mismatch::MissingField(name) | Mismatch::ExtraField(name)
+                if let Role::Element(first) | Role::Branch(first) = role =>
+            {
+                error("these records must have the same fields".to_owned())
+                    .label(format!("this is `{}`", show(found)))
+                    .related(first, format!("only one of them has `{name}`"))
+            }
             Mismatch::Shape(part) => self.wrong_shape(span, found, expected.unwrap_or(part), role),
             Mismatch::TooWide { found: level, allowed, reason } => {
                 self.too_wide(span, level, allowed, reason, role)
@@ -194,7 +201,12 @@ impl Checker<'_> {
             Role::Added(name, list) => {
                 let error = error(format!("expected `{other}`, found `{is}`"))
                     .related(list, format!("`{name}` adds it to this"));
-                if name == "++" && heads.0 != Some(&Head::Sequence) && !self.solver.is_text(expected) {
+                if name == "++" && self.solver.is_text(expected) {
+                    return error.help(
+                        "`\"${s}${x}\"` adds any value to a string, and `chars : string` makes one of a list",
+                    );
+                }
+                if name == "++" && heads.0 != Some(&Head::Sequence) {
                     return error.help("to add one element, write `xs ++ [x]`");
                 }
                 error
@@ -227,6 +239,11 @@ impl Checker<'_> {
             {
                 "`*` multiplies a matrix by a number"
             }
+            (Role::Argument(callee), (Some(Head::Sequence), Some(Head::Number)))
+                if &*self.program.bindings[callee].name.text == "fixed" =>
+            {
+                "`round(xs, digits)` shortens each number of a list"
+            }
             (Role::Argument(_), (Some(Head::Sequence), Some(Head::Number)))
                 if !self.solver.is_text(found) =>
             {
@@ -251,12 +268,19 @@ impl Checker<'_> {
                 format!("the ends of a range must be whole numbers (`int` or `bigint`), but this is `{name}`")
             }
             (Role::Operand(operator), _) => format!("`{operator}` needs real numbers, not `{name}`"),
+            (Role::Argument(_), Level::Big) => format!("expected a whole number, found `{name}`"),
             (Role::Argument(_), Level::Float) => format!("expected a real number, found `{name}`"),
             _ => format!("expected `{wanted}`, found `{name}`"),
         };
         let mut error = Diagnostic::error(span, message);
+        // A limit of `bigint` comes from a range, whose ends are nearly always ints.
+        let is_whole = allowed == Level::Big && matches!(role, Role::Argument(_));
+        let wanted = if is_whole { "int" } else { wanted };
         if reason != span && reason != Span::default() && !self.is_library(reason) {
-            error = error.related(reason, format!("this must be `{wanted}`"));
+            error = error.related(
+                reason,
+                if is_whole { "this must be whole".to_owned() } else { format!("this must be `{wanted}`") },
+            );
         }
         error.help(match (role, found) {
             (Role::RangeEnd, _) => {

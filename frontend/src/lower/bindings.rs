@@ -108,6 +108,7 @@ impl<'a> Lowerer<'a> {
         if !self.checker.is_generic(member.binding) {
             let ty = self.checker.type_of_binding(context.frame, member.binding);
             let operand = self.operand(&member.value, &ty);
+            self.note_quotient(member.binding, &member.value);
             return self.bind(member.binding, Value { operand, ty });
         }
         let is_function = matches!(member.value.kind, ExprKind::Lambda(_));

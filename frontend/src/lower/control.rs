@@ -3,7 +3,7 @@
 use vec3_ir::high::{Exit, Label, Op, Operand};
 
 use super::{Lowerer, Value, widen};
-use crate::names::tree::{Clause, Expr, ExprKind, Intrinsic, Literal, Loop};
+use crate::names::tree::{Clause, Expr, ExprKind, Intrinsic, Literal, Loop, Pattern};
 use crate::types::Concrete;
 
 /// Where a value goes: to a label, or else out of the function.
@@ -75,6 +75,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn comprehension(&mut self, element: &'a Expr, clauses: &'a [Clause], ty: Concrete) -> Value {
         if let [Clause::For { pattern, source }] = clauses {
+            self.note_elements(pattern, source);
             let source = self.list(source);
             return self.map_list(&source, |this, item| {
                 this.destructure(pattern, item);
@@ -102,6 +103,7 @@ impl<'a> Lowerer<'a> {
                 self.push(self.layout_of(sink), Op::Emit { sink, item })
             }
             Some((Clause::For { pattern, source }, inner)) => {
+                self.note_elements(pattern, source);
                 let source = self.list(source);
                 self.fold_list(&source, sink, |this, _, item, sink| {
                     this.destructure(pattern, item);
@@ -117,42 +119,68 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn loop_(&mut self, looping: &'a Loop, ty: Concrete) -> Value {
         let initial = looping.state.as_ref().map_or(Operand::Unit, |(_, initial)| self.operand(initial, &ty));
-        let enter = |this: &mut Self, operand| {
-            if let Some((pattern, _)) = &looping.state {
-                this.destructure(pattern, Value { operand, ty: ty.clone() });
-            }
-        };
-        let next = |this: &mut Self| match looping.state {
-            Some(_) => this.operand(&looping.body, &ty),
-            None => {
-                this.value(&looping.body);
-                Operand::Unit
-            }
-        };
+        let initial = Value { operand: initial, ty };
         let operand = match &looping.driver {
-            Clause::For { pattern, source } => {
-                let source = self.list(source);
-                self.fold_list(&source, initial, |this, _, item, state| {
-                    enter(this, state);
-                    this.destructure(pattern, item);
-                    next(this)
-                })
-            }
+            Clause::For { pattern, source } => self.walk(looping, pattern, source, &looping.inner, &initial),
             Clause::If(condition) => {
-                let layout = self.layout_of(initial);
-                let state = self.current.builder.variable(layout);
+                let layout = self.layout_of(initial.operand);
+                let variable = self.current.builder.variable(layout);
+                let state = Value { operand: Operand::Var(variable), ty: initial.ty.clone() };
                 let block = self.block(|this, label| {
-                    enter(this, Operand::Var(state));
+                    this.enter_round(looping, &state);
                     let goes_on = this.operand(condition, &Concrete::Bool);
                     this.branch(
                         goes_on,
-                        |this| Exit::Continue(label, vec![next(this)]),
-                        |_| Exit::Break(label, Operand::Var(state)),
+                        |this| Exit::Continue(label, vec![this.next_state(looping, &[], &state)]),
+                        |_| Exit::Break(label, state.operand),
                     )
                 });
-                self.push(layout, Op::Loop { parameters: vec![state], initial: vec![initial], block })
+                let (parameters, initial) = (vec![variable], vec![initial.operand]);
+                self.push(layout, Op::Loop { parameters, initial, block })
             }
         };
-        Value { operand, ty }
+        Value { operand, ..initial }
+    }
+
+    fn enter_round(&mut self, looping: &'a Loop, state: &Value) {
+        if let Some((pattern, _)) = &looping.state {
+            self.destructure(pattern, state.clone());
+        }
+    }
+
+    /// One `for` of a loop, with the clauses inside it. Gives the last state.
+    fn walk(
+        &mut self,
+        looping: &'a Loop,
+        pattern: &'a Pattern,
+        source: &'a Expr,
+        inner: &'a [Clause],
+        initial: &Value,
+    ) -> Operand {
+        self.note_elements(pattern, source);
+        let list = self.list(source);
+        self.fold_list(&list, initial.operand, |this, _, item, operand| {
+            let state = Value { operand, ty: initial.ty.clone() };
+            this.enter_round(looping, &state);
+            this.destructure(pattern, item);
+            this.next_state(looping, inner, &state)
+        })
+    }
+
+    fn next_state(&mut self, looping: &'a Loop, clauses: &'a [Clause], state: &Value) -> Operand {
+        match clauses.split_first() {
+            Some((Clause::For { pattern, source }, inner)) => {
+                self.walk(looping, pattern, source, inner, state)
+            }
+            Some((Clause::If(condition), inner)) => {
+                let condition = self.operand(condition, &Concrete::Bool);
+                self.update_if(condition, state.operand, |this| this.next_state(looping, inner, state))
+            }
+            None if looping.state.is_some() => self.operand(&looping.body, &state.ty),
+            None => {
+                self.value(&looping.body);
+                Operand::Unit
+            }
+        }
     }
 }

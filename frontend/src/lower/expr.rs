@@ -44,14 +44,12 @@ impl<'a> Lowerer<'a> {
 
     /// The expression, widened to `wanted`. What builds a value builds it wide at once.
     pub(super) fn operand(&mut self, expr: &'a Expr, wanted: &Concrete) -> Operand {
+        self.watch_widening(expr, wanted);
         let value = match &expr.kind {
             _ if self.must_keep_own_type(expr, wanted) => self.value(expr),
             ExprKind::Error(_) => unreachable!("a program with errors is not lowered"),
             ExprKind::Literal(literal) => self.literal(literal, wanted),
-            ExprKind::Interpolation(parts) => {
-                let parts = self.values(parts);
-                self.joined_text(&parts, Style::Plain)
-            }
+            ExprKind::Interpolation(parts) => self.interpolation(parts),
             ExprKind::Variable(binding) => match self.named(expr, *binding) {
                 Named::Value(value) => value,
                 Named::Function(function, captures, ty) => {
@@ -95,6 +93,7 @@ impl<'a> Lowerer<'a> {
                 self.slice(expr, subject, start.as_deref(), end.as_deref())
             }
             ExprKind::Cast { value, .. } => {
+                self.watch_widening(value, &self.type_of(expr));
                 let value = self.value(value);
                 self.cast(value, &self.type_of(expr), expr.span)
             }
@@ -106,6 +105,26 @@ impl<'a> Lowerer<'a> {
         };
         self.place_list(expr.span);
         self.widen_at(value, wanted, expr.span)
+    }
+
+    /// A string at either end is joined on and not written anew, so that `"${s}${x}"` in a loop takes
+    /// no longer than `++`.
+    fn interpolation(&mut self, parts: &'a [Expr]) -> Value {
+        let values = self.values(parts);
+        let is_string = |index: usize| {
+            parts.len() > 1
+                && values[index].ty == Concrete::Text
+                && !matches!(parts[index].kind, ExprKind::Literal(_))
+        };
+        let (has_front, has_back) = (is_string(0), is_string(parts.len().saturating_sub(1)));
+        let middle = &values[usize::from(has_front)..values.len() - usize::from(has_back)];
+        let middle = (!middle.is_empty() || !has_front).then(|| self.joined_text(middle, Style::Plain));
+        let pieces =
+            [has_front.then(|| values[0].clone()), middle, values.last().filter(|_| has_back).cloned()];
+        let join = |left: Value, right: Value| {
+            self.push_value(Concrete::Text, Op::Concat(left.operand, right.operand))
+        };
+        pieces.into_iter().flatten().reduce(join).expect("there is a front or a middle")
     }
 
     /// `wanted` only saves a rational from being made where a float is needed.
@@ -165,6 +184,9 @@ impl<'a> Lowerer<'a> {
             ),
         };
         call.arguments.extend(self.operands(arguments, signature.parts()));
+        if let ExprKind::Variable(binding) = callee.kind {
+            self.watch_call(binding, arguments, &signature.parts()[arguments.len()]);
+        }
         if !self.is_library(callee.span)
             && let Operand::Site(site) = self.site(callee.span)
         {

@@ -7,7 +7,7 @@ use super::arithmetic::number;
 use super::dynamic::any_list;
 use super::write::Style;
 use super::{Lowerer, Value};
-use crate::names::tree::{Arithmetic, Expr, ExprKind, Intrinsic, Ordering, TypeTest};
+use crate::names::tree::{Arithmetic, Expr, ExprKind, Intrinsic, Lambda, Ordering, TypeTest};
 use crate::types::{Concrete, Level};
 
 fn type_of_kind(kind: Kind) -> Concrete {
@@ -140,6 +140,10 @@ impl<'a> Lowerer<'a> {
                 let value = self.value(&arguments[0]);
                 return self.cast(value, &ty, expr.span);
             }
+            Intrinsic::Each => {
+                let numbers = self.value(&arguments[0]);
+                return self.each(numbers, arguments[1].written_lambda());
+            }
             Intrinsic::WithDepth(_) | Intrinsic::Assume | Intrinsic::AssumeProduct => {
                 let value = self.value(&arguments[0]);
                 return self.assume(value, &ty, expr);
@@ -173,6 +177,14 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    fn each(&mut self, numbers: Value, lambda: &'a Lambda) -> Value {
+        if let Concrete::List(..) = numbers.ty {
+            return self.map_list(&numbers, |this, element| this.each(element, lambda));
+        }
+        self.destructure(&lambda.parameters[0], numbers);
+        self.value(&lambda.body)
+    }
+
     fn assume(&mut self, value: Value, to: &Concrete, expr: &Expr) -> Value {
         if depths_agree(&value.ty, to) {
             return self.cast(value, to, expr.span);
@@ -197,6 +209,13 @@ impl<'a> Lowerer<'a> {
         while let Concrete::List(..) = result {
             result = result.element();
         }
+        if op == Arithmetic::Divide {
+            self.watch_division(expr, &sides[0]);
+        }
+        // A whole exponent stays whole, and a named divisor is most often a count.
+        let is_count = op == Arithmetic::Divide && matches!(sides[1].kind, ExprKind::Variable(_));
+        let widened = if op == Arithmetic::Power || is_count { &sides[..1] } else { sides };
+        widened.iter().for_each(|side| self.watch_widening(side, &result));
         let [left, right] = [&sides[0], &sides[1]].map(|side| match &side.kind {
             ExprKind::Literal(literal) => self.literal(literal, &result),
             _ => self.value(side),

@@ -18,13 +18,14 @@ mod layout;
 mod lift;
 mod options;
 mod pattern;
+mod quotient;
 mod session;
 mod short;
 mod suspend;
 mod widen;
 mod write;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::mem;
 use std::rc::Rc;
 
@@ -104,6 +105,9 @@ struct Lowerer<'a> {
     /// Generic values that must be computed even if nothing uses them, since they may fail.
     obligatory: Vec<(FrameId, BindingId)>,
     derived: FxHashMap<Derived, FuncId>,
+    /// For each name whose value comes from a truncating division, that division.
+    quotients: FxHashMap<(FrameId, BindingId), Span>,
+    warnings: BTreeMap<Span, Diagnostic>,
     /// Set for an entry of a session.
     kept: Option<Vec<(BindingId, Kept)>>,
 }
@@ -116,7 +120,8 @@ pub fn lower<'a>(
     sources: &'a Sources,
     checker: Checker<'a>,
     goal: Goal,
-) -> Result<Lowered, Vec<Diagnostic>> {
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Lowered> {
     let (is_entry, mut exports) = (matches!(goal, Goal::Entry { .. }), Vec::new());
     let main = FuncId::new(0);
     let context =
@@ -139,6 +144,8 @@ pub fn lower<'a>(
         requests: VecDeque::new(),
         obligatory: Vec::new(),
         derived: FxHashMap::default(),
+        quotients: FxHashMap::default(),
+        warnings: BTreeMap::new(),
         kept: is_entry.then(Vec::new),
     };
     lowerer.build(main, "main".into(), Identity::Named, TypeId::UNIT, context, |this| {
@@ -149,10 +156,11 @@ pub fn lower<'a>(
         }
         Exit::Return(Operand::Unit)
     });
-    lowerer.build_instances()?;
-    let Lowerer { types, functions, globals, sites, slots, kept, .. } = lowerer;
+    lowerer.build_instances().map_err(|errors| diagnostics.extend(errors)).ok()?;
+    let Lowerer { types, functions, globals, sites, slots, kept, warnings, .. } = lowerer;
+    diagnostics.extend(warnings.into_values());
     let functions = lift::lift(functions, slots);
-    Ok((
+    Some((
         high::Program { types, functions, globals, sites, main, is_entry, exports },
         kept.unwrap_or_default(),
     ))

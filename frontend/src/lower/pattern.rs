@@ -1,6 +1,6 @@
 //! Matching: the arms are tried in order, each as a chain of tests.
 
-use vec3_ir::high::{Binary, Block, Body, Comparison, Exit, Op, Operand, Outer, TypeId};
+use vec3_ir::high::{Binary, Block, Body, Comparison, Exit, Failure, Op, Operand, Outer, TypeId};
 
 use super::control::Target;
 use super::dynamic::any_list;
@@ -8,22 +8,29 @@ use super::{Lowerer, Value};
 use crate::names::tree::{Arm, Pattern, PatternKind};
 use crate::types::Concrete;
 
-/// The tests that enclose the code being built. None where the pattern is known to match.
-type Tests<'t> = Option<&'t mut Vec<(Operand, Outer)>>;
+enum Tests<'t> {
+    /// Those that enclose the code being built.
+    Open(&'t mut Vec<(Operand, Outer)>),
+    /// The pattern is known to match.
+    Passed,
+    /// Only the length of a list can fail, and that is an error.
+    Lengths,
+}
 
 impl<'a> Lowerer<'a> {
     /// Binds the names of a pattern that cannot fail.
     pub(super) fn destructure(&mut self, pattern: &'a Pattern, value: Value) {
-        self.pattern(pattern, value, &mut None);
+        self.pattern(pattern, value, &mut Tests::Lengths);
     }
 
     pub(super) fn arms(&mut self, arms: &'a [Arm], scrutinee: &Value, target: Target) -> Exit {
         let Some((arm, later)) = arms.split_first() else { return Exit::Unreachable };
         let mut tests = Vec::new();
         // The match is exhaustive, so what reaches the last arm matches it.
-        self.pattern(&arm.pattern, scrutinee.clone(), &mut (!later.is_empty()).then_some(&mut tests));
+        let mut own = if later.is_empty() { Tests::Passed } else { Tests::Open(&mut tests) };
+        self.pattern(&arm.pattern, scrutinee.clone(), &mut own);
         if let Some(guard) = &arm.guard {
-            self.test(&mut Some(&mut tests), |this| this.operand(guard, &Concrete::Bool));
+            self.test(&mut Tests::Open(&mut tests), |this| this.operand(guard, &Concrete::Bool));
         }
         let mut exit = self.deliver(&arm.body, target);
         if tests.len() <= 1 {
@@ -47,7 +54,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn test(&mut self, tests: &mut Tests, condition: impl FnOnce(&mut Self) -> Operand) {
-        if let Some(tests) = tests {
+        if let Tests::Open(tests) = tests {
             tests.push((condition(self), self.current.builder.open()));
         }
     }
@@ -97,6 +104,10 @@ impl<'a> Lowerer<'a> {
             }
             PatternKind::List { items, rest } => {
                 let list = self.view(value, any_list, pattern.span);
+                if let Tests::Lengths = tests {
+                    let (length, site) = (self.length(list.operand), self.site(pattern.span));
+                    self.check_equal(length, Operand::Int(items.len() as i64), Failure::WrongLength, site);
+                }
                 self.list_pattern(items, rest.as_deref(), list, tests);
             }
             PatternKind::Annotated(inner, _) => {

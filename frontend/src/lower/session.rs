@@ -32,11 +32,8 @@ impl<'a> Lowerer<'a> {
     /// In a session, the global that keeps a top-level value.
     pub(super) fn keep(&mut self, binding: BindingId, ty: &Concrete) -> Option<GlobalId> {
         self.kept.as_ref()?;
-        let kept = Kept {
-            ty: ty.clone(),
-            is_impure: self.checker.may_be_impure(binding),
-            storage: Storage::default(),
-        };
+        let kept =
+            Kept { ty: ty.clone(), effects: self.checker.effects(binding), storage: Storage::default() };
         let global = self.global_for(binding, &kept);
         self.kept.as_mut()?.push((binding, kept));
         Some(global)

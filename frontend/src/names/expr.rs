@@ -66,6 +66,12 @@ impl Resolver<'_> {
             Written::Index { subject, index } => {
                 ExprKind::Index { subject: self.boxed(subject), index: self.boxed(index) }
             }
+            Written::Slice { subject, start: Some(_), end: Some(end) } if matches!(&end.kind, Written::Name(name) if &**name == "int" && self.lookup(Namespace::Value, name).is_none()) =>
+            {
+                let error = Diagnostic::error(span, "inside an index, `:` makes a slice");
+                self.report(error.help("a cast there needs brackets of its own: `xs[(x : int)]`"));
+                ExprKind::Error(vec![self.expr(subject)])
+            }
             Written::Slice { subject, start, end } => ExprKind::Slice {
                 subject: self.boxed(subject),
                 start: start.as_ref().map(|start| self.boxed(start)),
@@ -78,8 +84,8 @@ impl Resolver<'_> {
             Written::Async { value, annotation } => {
                 self.suspension(Suspension::Promise, value, annotation.as_ref())
             }
-            Written::Loop { state, driver, body } => {
-                self.nested(|this| this.loop_(state.as_deref(), driver, body))
+            Written::Loop { state, driver, inner, body } => {
+                self.nested(|this| this.loop_(state.as_deref(), driver, inner, body))
             }
         };
         self.node(span, kind)
@@ -181,7 +187,13 @@ impl Resolver<'_> {
     }
 
     /// The list that a loop walks is evaluated once, so it does not see the state.
-    fn loop_(&mut self, state: Option<&ast::LoopState>, driver: &ast::Driver, body: &ast::Expr) -> ExprKind {
+    fn loop_(
+        &mut self,
+        state: Option<&ast::LoopState>,
+        driver: &ast::Driver,
+        inner: &[ast::Clause],
+        body: &ast::Expr,
+    ) -> ExprKind {
         let initial = state.map(|state| self.expr(&state.initial));
         let ((pattern, driver), tests_length) = self.measured(|this| match driver {
             ast::Driver::For { pattern, source } => {
@@ -193,11 +205,14 @@ impl Resolver<'_> {
                 (state.map(|state| this.pattern(&state.pattern)), Clause::If(this.expr(condition)))
             }
         });
+        let (inner, filters_by_length) =
+            self.measured(|this| inner.iter().map(|clause| this.clause(clause)).collect());
         ExprKind::Loop(Box::new(Loop {
             state: pattern.zip(initial),
             driver,
+            inner,
             body: self.expr(body),
-            tests_length,
+            tests_length: tests_length || filters_by_length,
         }))
     }
 }

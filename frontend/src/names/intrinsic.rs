@@ -43,6 +43,9 @@ pub enum Intrinsic {
     Is(TypeTest),
     /// Casts a number to the type of a witness.
     Like,
+    /// Applies a function of a number, which is written in place, to each number in a list at any depth,
+    /// or to a single one.
+    Each,
     /// As `Like`, but to a float where the witness is complex.
     RealLike,
     /// Takes a numeric value to be a number (0), a vector (1) or a matrix (2). As with `Assume`, the
@@ -177,6 +180,7 @@ const NAMED: &[(&str, Intrinsic)] = &[
     ("asMatrix", Intrinsic::WithDepth(2)),
     ("assume", Intrinsic::Assume),
     ("asProduct", Intrinsic::AssumeProduct),
+    ("each", Intrinsic::Each),
     ("like", Intrinsic::Like),
     ("realLike", Intrinsic::RealLike),
     ("sequenceLike", Intrinsic::SequenceLike),
@@ -229,7 +233,7 @@ impl Intrinsic {
             Suspend(_) | Resume(_) | RequirePure | Open | Seal => 1,
             Here => 0,
             WithDepth(_) => 1,
-            Fits(_) | Assume => 2,
+            Fits(_) | Assume | Each => 2,
             Range | Set | AssumeProduct | WithDefaults { .. } => 3,
             Runtime(primitive) | Trace(primitive) => {
                 primitive.signature().parameters.iter().filter(|&&kind| kind != Kind::Site).count()

@@ -11,7 +11,7 @@ use vec3_runtime::Storage;
 pub use super::intrinsic::{Arithmetic, Intrinsic, Ordering, Suspension, TypeTest};
 use crate::source::Span;
 pub use crate::syntax::ast::{Literal, Name, Symbol};
-use crate::types::{Concrete, Level};
+use crate::types::{Concrete, Effects, Level};
 
 id!(
     /// A variable, or a type variable of an annotation.
@@ -70,8 +70,7 @@ pub struct Dynamic {
 /// A value that outlives the program that computed it.
 pub struct Kept {
     pub ty: Concrete,
-    /// Whether a function in it may be impure.
-    pub is_impure: bool,
+    pub effects: Effects,
     pub storage: Storage,
 }
 
@@ -312,6 +311,11 @@ impl Expr {
         }
     }
 
+    pub fn written_lambda(&self) -> &Lambda {
+        let ExprKind::Lambda(lambda) = &self.kind else { unreachable!("the library writes a lambda here") };
+        lambda
+    }
+
     /// Whether evaluating it only puts values together, so that it cannot fail or have an effect.
     pub fn is_value(&self) -> bool {
         match &self.kind {
@@ -377,6 +381,8 @@ pub enum Clause {
 pub struct Loop {
     pub state: Option<(Pattern, Expr)>,
     pub driver: Clause,
+    /// The clauses after the first `for`, which see the state.
+    pub inner: Vec<Clause>,
     pub body: Expr,
     /// As for [`If`].
     pub tests_length: bool,
@@ -386,6 +392,20 @@ pub struct Pattern {
     pub id: NodeId,
     pub span: Span,
     pub kind: PatternKind,
+}
+
+impl Pattern {
+    pub fn parts(&self) -> Vec<&Pattern> {
+        match &self.kind {
+            PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Literal(_) => Vec::new(),
+            PatternKind::Error(parts) | PatternKind::Constructor(_, parts) | PatternKind::Tuple(parts) => {
+                parts.iter().collect()
+            }
+            PatternKind::Record(fields) => fields.iter().map(|(_, part)| part).collect(),
+            PatternKind::List { items, rest } => items.iter().chain(rest.as_deref()).collect(),
+            PatternKind::Annotated(inner, _) => vec![inner],
+        }
+    }
 }
 
 pub enum PatternKind {

@@ -36,6 +36,17 @@ const FOREIGN_VALUES: &[(&str, &str)] = &[
     ("cbrt", "cubeRoot"),
     ("real", "re"),
     ("imag", "im"),
+    ("det", "determinant"),
+    ("inv", "inverse"),
+    ("arange", "range"),
+    ("ones", "fill(n, 1)"),
+    ("rand", "randomF(1)"),
+    ("prod", "product"),
+    ("argmin", "minimumBy(range(0, len(xs)), (i) -> xs[i])"),
+    ("argmax", "maximumBy(range(0, len(xs)), (i) -> xs[i])"),
+    ("cumsum", "tail(scan(xs, 0, (+)))"),
+    ("format", "\"x = ${fixed(x, 2)}\""),
+    ("printf", "print(\"x = ${fixed(x, 2)}\")"),
 ];
 
 const FOREIGN_TYPES: &[(&str, &str)] = &[

@@ -275,6 +275,8 @@ pub enum ExprKind {
     Loop {
         state: Option<Box<LoopState>>,
         driver: Box<Driver>,
+        /// The clauses after the first `for`.
+        inner: Vec<Clause>,
         body: Box<Expr>,
     },
 }

@@ -248,7 +248,9 @@ impl Dump for Expr {
             ExprKind::Cast { value, target } => node(out, &[&"cast", value, target]),
             ExprKind::Lazy(value) => node(out, &[&"lazy", value]),
             ExprKind::Async { value, annotation } => node(out, &[&"async", value, annotation]),
-            ExprKind::Loop { state, driver, body } => node(out, &[&"loop", state, driver, body]),
+            ExprKind::Loop { state, driver, inner, body } => {
+                node(out, &[&"loop", state, driver, inner, body])
+            }
         }
     }
 }

@@ -95,6 +95,14 @@ impl Concrete {
     }
 }
 
+/// Which functions in a value may have an effect.
+pub enum Effects {
+    /// Whether any may.
+    Whole(bool),
+    /// For each item of a tuple, or field of a record.
+    Parts(Vec<Effects>),
+}
+
 impl Solver<'_> {
     /// The least solution. What nothing constrains has no values, or is an int if it is a number.
     pub fn concrete(&self, ty: Ty) -> Concrete {
@@ -133,8 +141,18 @@ impl Solver<'_> {
         }
     }
 
-    /// Whether calling a function in a value of this type may have an effect.
-    pub fn may_be_impure(&self, ty: Ty) -> bool {
+    pub fn effects(&self, ty: Ty) -> Effects {
+        let parts = match self.shape(ty) {
+            Some(shape) if matches!(shape.head, Head::Tuple(_)) => shape.parts.to_vec(),
+            Some(shape) if matches!(shape.head, Head::Record(_)) => {
+                self.fields(ty).0.into_iter().map(|(_, field)| field).collect()
+            }
+            _ => return Effects::Whole(self.may_be_impure(ty)),
+        };
+        Effects::Parts(parts.into_iter().map(|part| self.effects(part)).collect())
+    }
+
+    fn may_be_impure(&self, ty: Ty) -> bool {
         self.contains(ty, &mut |part| {
             self.shape(part).is_some_and(|shape| match shape.head {
                 Head::Function(count)
@@ -150,24 +168,25 @@ impl Solver<'_> {
 
     /// A type whose levels and lengths cannot move.
     pub fn fixed(&mut self, concrete: &Concrete) -> Ty {
-        self.import(concrete, Grade::NONE, None)
+        self.import(concrete, &Effects::Whole(false), None)
     }
 
     /// The type of a value whose code exists already: a function in it that takes `never` can be
     /// given nothing else.
-    pub fn settled(&mut self, concrete: &Concrete, is_impure: bool) -> Ty {
-        self.import(concrete, if is_impure { Grade::IMPURE } else { Grade::NONE }, Some(false))
+    pub fn settled(&mut self, concrete: &Concrete, effects: &Effects) -> Ty {
+        self.import(concrete, effects, Some(false))
     }
 
     /// `in_function` is set for a settled type.
-    fn import(&mut self, concrete: &Concrete, least_effect: Grade, in_function: Option<bool>) -> Ty {
+    fn import(&mut self, concrete: &Concrete, effects: &Effects, in_function: Option<bool>) -> Ty {
         let holds_code = match concrete {
             Concrete::Data(data, _) => self.data[*data].holds.functions,
             other => matches!(other, Concrete::Function(_)),
         };
         let inside = in_function.map(|outer| outer || holds_code);
-        let parts: Vec<_> =
-            concrete.parts().iter().map(|part| self.import(part, least_effect, inside)).collect();
+        let own = |index| if let Effects::Parts(parts) = effects { &parts[index] } else { effects };
+        let parts = concrete.parts().iter().enumerate();
+        let parts: Vec<_> = parts.map(|(index, part)| self.import(part, own(index), inside)).collect();
         let head = match concrete {
             Concrete::Never if in_function == Some(true) => return self.make(Head::Never, [], Grade::NONE),
             Concrete::Never => return self.fresh(),
@@ -188,7 +207,9 @@ impl Solver<'_> {
             Concrete::Data(data, _) => Head::Data(*data),
         };
         let effect = self.grade(GradeKind::Effect);
-        self.raise(least_effect, effect).expect("a new effect has no limit");
+        if let Effects::Whole(true) = effects {
+            self.raise(Grade::IMPURE, effect).expect("a new effect has no limit");
+        }
         self.make(head, parts, effect)
     }
 }

@@ -27,7 +27,7 @@ mod simplify;
 
 use std::rc::Rc;
 
-pub use concrete::{Concrete, MAX_SHORT_LENGTH};
+pub use concrete::{Concrete, Effects, MAX_SHORT_LENGTH};
 pub use demand::{Demand, Tensor};
 pub use grade::{Certainty, Grade, GradeKind, LengthFault, LengthRule, Level, LevelMap, Pairing};
 pub use scheme::Scheme;

@@ -13,6 +13,10 @@ pub struct Sketch {
     extents: [Extent; 2],
     /// The ranges that are not a matter of choice.
     ranges: [Option<[f64; 2]>; 2],
+    /// How many series have been started.
+    series: usize,
+    /// The legend's entry for the next layer.
+    label: String,
 }
 
 impl Sketch {
@@ -23,6 +27,11 @@ impl Sketch {
     pub fn axis(&mut self, vertical: bool, label: &str, logarithmic: bool) {
         let axis = if vertical { &mut self.figure.y } else { &mut self.figure.x };
         *axis = Axis { label: one_line(label), logarithmic, ..Axis::default() };
+    }
+
+    /// Gives the data that come next a colour of their own, and an entry in the legend.
+    pub fn series(&mut self, label: &str) {
+        (self.series, self.label) = (self.series + 1, one_line(label));
     }
 
     /// Points that are not finite are left out.
@@ -36,7 +45,7 @@ impl Sketch {
         let points: Vec<Point> = line.iter().copied().filter(|point| !is_gap(point)).collect();
         points.iter().for_each(|&point| self.include(point));
         match style {
-            "scatter" => self.add("", Mark::Dots(points)),
+            "scatter" => self.add(Mark::Dots(points)),
             "line" | "signal" => {
                 let is_missing = |index: usize| line.get(index).is_none_or(is_gap);
                 let is_alone =
@@ -46,8 +55,8 @@ impl Sketch {
                     "signal" if points.len() <= 200 => points,
                     _ => (0..line.len()).filter(is_alone).map(|index| line[index]).collect(),
                 };
-                self.add("", Mark::Line(line));
-                self.add("", Mark::Dots(dots));
+                self.add(Mark::Line(line));
+                self.add(Mark::Dots(dots));
             }
             "bar" if self.figure.x.logarithmic => return Err("bars cannot have a logarithmic x axis".into()),
             "bar" => {
@@ -89,7 +98,8 @@ impl Sketch {
         let [from, to, integral] = [limits[0], limits[1], integral].map(rounded);
         let edge = samples.iter().map(|&[t, _, y]| [t, if y.is_finite() { y } else { 0.0 }]).collect();
         self.extents[1].include([0.0]);
-        self.add(&format!("integral from {from} to {to} = {integral}"), Mark::Area(edge));
+        self.label = one_line(&format!("integral from {from} to {to} = {integral}"));
+        self.add(Mark::Area(edge));
     }
 
     pub fn histogram(&mut self, values: &[f64]) -> Result<(), String> {
@@ -119,7 +129,7 @@ impl Sketch {
         let mut extent = Extent::default();
         extent.include(values.iter().copied());
         let scale = Axis { range: extent.range(0.0, false), ..Axis::default() };
-        self.add("", Mark::Cells { columns, values, scale });
+        self.add(Mark::Cells { columns, values, scale });
         Ok(())
     }
 
@@ -151,7 +161,8 @@ impl Sketch {
     }
 
     pub fn finish(self) -> Figure {
-        let Sketch { mut figure, extents, ranges } = self;
+        let Sketch { mut figure, extents, ranges, .. } = self;
+        set_bars_side_by_side(&mut figure.layers);
         for ((axis, extent), range) in [&mut figure.x, &mut figure.y].into_iter().zip(extents).zip(ranges) {
             axis.range = range.unwrap_or_else(|| extent.range(MARGIN, axis.logarithmic));
         }
@@ -184,11 +195,12 @@ impl Sketch {
             self.include([x - width / 2.0, y]);
             self.include([x + width / 2.0, if self.figure.y.logarithmic { y / 2.0 } else { 0.0 }]);
         }
-        self.add("", Mark::Bars { tops, width });
+        self.add(Mark::Bars { tops, width });
     }
 
-    fn add(&mut self, label: &str, mark: Mark) {
-        self.figure.layers.push(Layer { label: one_line(label), colour: Colour::of_series(0), mark });
+    fn add(&mut self, mark: Mark) {
+        let (label, colour) = (std::mem::take(&mut self.label), Colour::of_series(self.series.max(1) - 1));
+        self.figure.layers.push(Layer { label, colour, mark });
     }
 
     fn include(&mut self, [x, y]: Point) {
@@ -199,6 +211,19 @@ impl Sketch {
     fn include_interesting(&mut self, axis: usize, samples: &[[f64; 3]]) {
         let values: Vec<_> = samples.iter().map(|&[t, x, y]| (t, point_or_gap(x, y)[axis])).collect();
         self.extents[axis].include(interesting(&values).into_iter().flatten());
+    }
+}
+
+fn set_bars_side_by_side(layers: &mut [Layer]) {
+    let series = layers.iter_mut().filter_map(|layer| match &mut layer.mark {
+        Mark::Bars { tops, width } => Some((tops, width)),
+        _ => None,
+    });
+    let series: Vec<_> = series.collect();
+    let count = series.len() as f64;
+    for (index, (tops, width)) in series.into_iter().enumerate() {
+        *width /= count;
+        tops.iter_mut().for_each(|top| top[0] += (index as f64 - (count - 1.0) / 2.0) * *width);
     }
 }
 

@@ -26,9 +26,10 @@ fn loss(primitive: Primitive) -> &'static str {
     }
     match primitive {
         Primitive::FloatToRational => "a value that depends on its argument becomes an exact fraction",
-        Primitive::FloatFixed | Primitive::WriteFloat | Primitive::WriteComplex => {
-            "a value that depends on its argument becomes text"
-        }
+        Primitive::FloatFixed
+        | Primitive::FloatScientific
+        | Primitive::WriteFloat
+        | Primitive::WriteComplex => "a value that depends on its argument becomes text",
         Primitive::MatrixCholesky => goes_to!("`cholesky`"),
         Primitive::MatrixEigenvalues => goes_to!("`eigenvalues`"),
         Primitive::MatrixLeastSquares => goes_to!("`leastSquares` or `polyFit`"),

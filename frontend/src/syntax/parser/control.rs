@@ -4,7 +4,7 @@ use super::types::Arrows;
 use super::{Context, Parse, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::syntax::ast::{Arm, Driver, Expr, ExprKind, LoopState, Pattern, PatternKind};
+use crate::syntax::ast::{Arm, Clause, Driver, Expr, ExprKind, LoopState, Pattern, PatternKind};
 use crate::syntax::token::{Bracket, Keyword, TokenKind};
 
 const IF_FORM: &str = "a conditional is written `if condition then a else b`";
@@ -164,21 +164,58 @@ impl Parser<'_> {
             None
         };
         let driver = Box::new(self.driver(state.is_some())?);
+        let inner = if let Driver::For { .. } = *driver { self.inner_clauses()? } else { Vec::new() };
         if !self.at(TokenKind::Open(Bracket::Curly)) {
             if self.can_mend() {
-                return Ok(ExprKind::Loop { state, driver, body: Box::new(self.hole()) });
+                return Ok(ExprKind::Loop { state, driver, inner, body: Box::new(self.hole()) });
             }
             return self.expected_or("`{`", "the body of a loop goes in braces: `for x in xs { print(x) }`");
         }
         self.reject_assignment(state.as_deref())?;
-        Ok(ExprKind::Loop { state, driver, body: Box::new(self.braces()?) })
+        Ok(ExprKind::Loop { state, driver, inner, body: Box::new(self.braces()?) })
+    }
+
+    fn inner_clauses(&mut self) -> Parse<Vec<Clause>> {
+        let mut clauses = Vec::new();
+        loop {
+            if self.eat_keyword(Keyword::For) {
+                let pattern = self.loop_variable()?;
+                clauses.push(Clause::For { pattern, source: self.before_brace(Self::loop_source)? });
+            } else if self.eat_keyword(Keyword::If) {
+                let context = Context { ends_at_brace: true, ends_at_if: true, ..self.context };
+                clauses.push(Clause::If(self.within(context, Self::condition)?));
+            } else if self.at_keyword(Keyword::While) {
+                let help =
+                    "to stop early, carry the index: `with (i, s) = (0, 0) while i < n && … { (i + 1, …) }`";
+                return self.expected_with("`{`", help);
+            } else {
+                return Ok(clauses);
+            }
+            self.link()?;
+        }
+    }
+
+    /// An `if` after it starts a filter, unless it has an `else`.
+    fn loop_source(&mut self) -> Parse<Expr> {
+        let source = self.within(Context { ends_at_if: true, ..self.context }, Self::expr)?;
+        let mut index = self.cursor.index;
+        while self.at_trailing_if() {
+            index = self.index_after(index);
+            match self.token_at(index).kind {
+                TokenKind::Keyword(Keyword::Else) => return self.trailing_if(source),
+                TokenKind::Keyword(Keyword::For | Keyword::If) | TokenKind::Open(Bracket::Curly) => break,
+                TokenKind::Close(_) | TokenKind::End => break,
+                _ => {}
+            }
+        }
+        Ok(source)
     }
 
     fn driver(&mut self, has_state: bool) -> Parse<Driver> {
         let keyword = self.span();
         if self.eat_keyword(Keyword::For) {
             let pattern = self.loop_variable()?;
-            return Ok(Driver::For { pattern, source: self.before_brace(Self::expr)? });
+            return Ok(Driver::For { pattern, source: self.before_brace(Self::loop_source)? });
         }
         if self.at(TokenKind::Comma) {
             return self

@@ -94,6 +94,8 @@ impl Parser<'_> {
             } else if self.at_keyword(Keyword::Else) {
                 let help = "this `if` only filters; to choose a value, write `[a if c else b for x in xs]`";
                 return self.expected_with("`]`", help);
+            } else if self.at_keyword(Keyword::Let) {
+                return self.expected_with("`]`", "to name a value between clauses, write `for y in [f(x)]`");
             } else if self.eat(TokenKind::Comma) && !self.at_closer() {
                 return self
                     .expected_with("`]`", "each variable has its own `for`: `for x in xs for y in ys`");
