@@ -1,4 +1,5 @@
-//! The Vec3 compiler as a library.
+//! The Vec3 compiler as a library. A [`Compiler`] checks, runs or builds a [`Source`], and a [`Session`]
+//! runs one entry after another.
 //!
 //! ```
 //! use vec3::{Compiler, Source, Stage};
@@ -37,5 +38,5 @@ pub use error::{Error, ErrorKind};
 pub use product::Emit;
 pub use session::{Outcome, Session};
 pub use source::Source;
-pub use vec3_frontend::dialects::Language;
+pub use vec3_frontend::Language;
 pub use vec3_frontend::syntax::{Highlight, highlight};

@@ -4,9 +4,8 @@
 use vec3_ir::low::{Call, Callee, Operand, Routine, Type, ValueId};
 
 use crate::function::Translator;
-use crate::spelling::{return_type, word_cell};
+use crate::spelling::{parameter_list, return_type, type_name, word_cell};
 use crate::tail_calls::Signature;
-use crate::unit::callable;
 
 impl Translator<'_, '_> {
     pub fn routine(&mut self, routine: Routine, arguments: &[Operand]) -> String {
@@ -107,4 +106,10 @@ impl Translator<'_, '_> {
 
 fn further_result(ty: Type, index: usize) -> String {
     format!("vec3_result({}, {index})", word_cell(ty))
+}
+
+/// A function's address as something that can be called.
+fn callable(code: &str, Signature { parameters, result }: &Signature) -> String {
+    let parameters = parameter_list(parameters.iter().copied().map(type_name));
+    format!("(({} (*)({parameters}))(uintptr_t){code})", return_type(*result))
 }

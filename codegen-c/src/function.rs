@@ -2,12 +2,15 @@
 
 use std::collections::HashSet;
 
-use vec3_ir::low::{Block, BlockId, Exit, FuncId, Function, Instruction, Op, Operand, ValueId};
+use vec3_ir::low::{Block, BlockId, Exit, FuncId, Function, Instruction, Op, Operand, ValueId, split};
 use vec3_ir::table::{Id, Table};
 
 use crate::places::{self, Place};
 use crate::spelling::{self, parameter_list, return_type, type_name};
-use crate::unit::{Unit, effort};
+use crate::unit::Unit;
+
+/// A C compiler would take minutes to optimise a longer function.
+const MAX_OPTIMISED_SIZE: usize = 10_000;
 
 pub struct Translator<'a, 'u> {
     pub unit: &'u mut Unit<'a>,
@@ -234,5 +237,16 @@ impl<'a> Translator<'a, '_> {
         self.line("{");
         copies.into_iter().chain(assignments).for_each(|line| self.line(format!("    {line}")));
         self.line("}");
+    }
+}
+
+/// How hard the C compiler is to work on a function.
+pub fn effort(function: &Function) -> &'static str {
+    let has_loop = || function.looping_blocks().values().any(|&is_looping| is_looping);
+    match split::size(function) {
+        MAX_OPTIMISED_SIZE.. => "VEC3_UNOPTIMISED ",
+        split::PART_SIZE.. if function.runs_once && !has_loop() => "VEC3_UNOPTIMISED ",
+        _ if function.runs_once => "VEC3_APART ",
+        _ => "",
     }
 }

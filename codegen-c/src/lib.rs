@@ -1,12 +1,13 @@
 //! The C backend: a translation of the low IR into one C11 file, for gcc or clang.
 //!
 //! The file is right under any flags that keep IEEE arithmetic, and at any level of optimisation.
-//! `support.h` defines the words that it is written in, and `tail_calls.rs` explains its calls.
+//! `file.rs` lays it out, `support.h` defines the words that it is written in, and `tail_calls.rs` explains its calls.
 
 #![forbid(unsafe_code)]
 
 mod call;
 mod export;
+mod file;
 mod function;
 mod instruction;
 mod places;

@@ -1,68 +1,11 @@
-//! The calling conventions.
-//!
-//! Vec3 functions use Cranelift's `Tail` convention. Results that its registers cannot hold go
-//! through the context rather than the caller's frame, so a tail call needs no pointer to that
-//! frame. Routines use C's convention, and return one result.
-//!
-//! A slow path calls its routine *aside*: through a stub that keeps every register, with arguments
-//! and results in the context. An ordinary call there would dictate the fast path's registers, and
-//! make it keep its values in memory.
+//! Translates calls and returns, by the rules of `convention`.
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, FuncRef, Inst, InstBuilder, SigRef, Signature, Value};
-use cranelift_codegen::isa::CallConv;
-use cranelift_frontend::FunctionBuilder;
-use cranelift_module::Module;
+use cranelift_codegen::ir::{Inst, InstBuilder, SigRef, Value};
 use vec3_ir::low::{Call, Callee, Operand, Routine, Service, Type, ValueId};
-use vec3_runtime::layout::RESULTS;
 
-use crate::function::{Heat, Translated, Translator, machine_type};
-use crate::instruction::TRUSTED;
-
-/// How many results of a Vec3 function travel in registers.
-const REGISTER_RESULTS: usize = 6;
-
-fn parameter(ty: Type) -> AbiParam {
-    AbiParam::new(machine_type(ty))
-}
-
-fn context_slot(index: usize) -> i32 {
-    RESULTS + 8 * index as i32
-}
-
-pub fn signature(parameters: impl Iterator<Item = Type>, results: &[Type]) -> Signature {
-    let mut signature = Signature::new(CallConv::Tail);
-    signature.params.extend(parameters.map(parameter));
-    signature.returns.extend(results.iter().copied().take(REGISTER_RESULTS).map(parameter));
-    signature
-}
-
-pub fn routine_signature(module: &dyn Module, routine: Routine) -> Signature {
-    let mut signature = module.make_signature();
-    signature.params.extend(routine.parameters().into_iter().map(|word| parameter(word.into())));
-    signature.returns.extend(routine.results().first().map(|&word| parameter(word.into())));
-    signature
-}
-
-pub fn stub_signature() -> Signature {
-    Signature::new(CallConv::PreserveAll)
-}
-
-/// The body of the stub by which a routine is called aside.
-pub fn stub_body(builder: &mut FunctionBuilder, routine: Routine, callee: FuncRef) {
-    let context = builder.ins().get_pinned_reg(I64);
-    let arguments: Vec<Value> = (routine.parameters().into_iter().enumerate())
-        .map(|(index, word)| {
-            builder.ins().load(machine_type(word.into()), TRUSTED, context, context_slot(index))
-        })
-        .collect();
-    let call = builder.ins().call(callee, &arguments);
-    if let [first] = *builder.inst_results(call) {
-        let context = builder.ins().get_pinned_reg(I64);
-        builder.ins().store(TRUSTED, first, context, context_slot(routine.results().len() - 1));
-    }
-    builder.ins().return_(&[]);
-}
+use crate::convention::{REGISTER_RESULTS, TRUSTED, context_slot, machine_type, signature};
+use crate::function::{Heat, Translated, Translator};
 
 impl Translator<'_> {
     pub fn call_routine(&mut self, routine: Routine, arguments: &[Value]) -> Inst {
@@ -88,12 +31,10 @@ impl Translator<'_> {
     }
 
     pub fn runtime(&mut self, routine: Routine, arguments: &[Operand], results: &[ValueId]) {
+        use Service::{Allocate, ListGrowBack, ListGrowFront, ListUnshare};
         let arguments = self.words(arguments);
-        let is_slow_path = match routine {
-            Routine::Service(Service::ListGrowBack | Service::ListGrowFront | Service::ListUnshare) => true,
-            Routine::Service(Service::Allocate) => self.heat == Heat::Cold,
-            _ => false,
-        };
+        let is_slow_path = self.heat == Heat::Cold
+            && matches!(routine, Routine::Service(Allocate | ListGrowBack | ListGrowFront | ListUnshare));
         if is_slow_path {
             // The stub puts the first result after the others.
             let call = self.call_aside(routine, &arguments);

@@ -9,7 +9,7 @@ use vec3_runtime::CALL_SYMBOL;
 use vec3_runtime::layout::FRAME_ARGUMENTS;
 
 use crate::Error;
-use crate::instruction::TRUSTED;
+use crate::convention::TRUSTED;
 use crate::unit::Unit;
 
 fn passed(scalar: Scalar) -> AbiParam {

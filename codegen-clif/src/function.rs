@@ -3,26 +3,19 @@
 use std::collections::HashMap;
 
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{
-    Block, BlockArg, FuncRef, GlobalValue, InstBuilder, InstructionData, TrapCode, Type, Value,
+    Block, BlockArg, FuncRef, GlobalValue, InstBuilder, InstructionData, TrapCode, Value,
 };
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Module};
 use vec3_ir::low::{self, BlockId, Exit, Operand, Routine, ValueId};
 use vec3_ir::table::Table;
 
-use crate::unit::Symbols;
+use crate::convention::machine_type;
+use crate::symbols::Symbols;
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
-
-pub fn machine_type(ty: low::Type) -> Type {
-    match ty {
-        low::Type::Int | low::Type::Ref => I64,
-        low::Type::Float => F64,
-        low::Type::Floats(lanes) => F64.by(lanes.into()).expect("the lanes are a power of two"),
-    }
-}
 
 /// A bool in the form that a branch takes. It becomes a word only where one is needed.
 #[derive(Clone, Copy)]

@@ -7,9 +7,8 @@ use vec3_ir::high::Comparison;
 use vec3_ir::low::{Binary, Cell, Checked, Instruction, Op, Operand, Place, Routine, Service, Type, Unary};
 use vec3_runtime::layout::{COUNT, STACK_LIMIT};
 
-use crate::function::{Heat, Translated, Translator, Truth, machine_type};
-
-pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+use crate::convention::{TRUSTED, machine_type};
+use crate::function::{Heat, Translated, Translator, Truth};
 
 /// A vector lies wherever its first float does.
 const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();

@@ -1,14 +1,19 @@
 //! The Cranelift backend: one translation of the low IR, for both the JIT and object files.
+//!
+//! `unit` defines a program in a Cranelift module, and `function` translates each of its functions.
+//! `convention` says how they call one another, and `jit` runs them in this process.
 
 #![deny(unsafe_code)]
 
 mod call;
+mod convention;
 mod export;
 mod function;
 mod instruction;
 #[allow(unsafe_code)]
 mod jit;
 mod riscv;
+mod symbols;
 mod target;
 #[cfg(test)]
 mod tests;

@@ -6,12 +6,13 @@ use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, Type, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
+use cranelift_module::{DataDescription, FuncId, Linkage, Module};
 use target_lexicon::Architecture;
-use vec3_ir::low::{self, Program, Routine};
+use vec3_ir::low::{self, Program};
 use vec3_ir::table::Table;
 
-use crate::{Error, call, function, riscv};
+use crate::symbols::{Symbols, stub_name, symbol};
+use crate::{Error, convention, function, riscv};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Listing {
@@ -25,52 +26,12 @@ pub struct Unit<'a, M> {
     pub symbols: Symbols,
 }
 
-/// The module's names for the parts of the program.
-pub struct Symbols {
-    pub functions: Table<low::FuncId, FuncId>,
-    pub data: DataId,
-    pub globals: DataId,
-    pub has_threads: bool,
-    routines: HashMap<Routine, FuncId>,
-    stubs: Vec<(Routine, FuncId)>,
-}
-
-impl Symbols {
-    /// Declares a routine at its first use, so that an executable links only what it calls.
-    pub fn routine(&mut self, module: &mut dyn Module, routine: Routine) -> FuncId {
-        *self.routines.entry(routine).or_insert_with(|| {
-            let signature = call::routine_signature(module, routine);
-            let declared = module.declare_function(routine.symbol(), Linkage::Import, &signature);
-            declared.expect("no function of the program has a routine's name")
-        })
-    }
-
-    /// The stub by which a routine is called aside. It is defined after the program's functions.
-    pub fn stub(&mut self, module: &mut dyn Module, routine: Routine) -> FuncId {
-        if let Some(&(_, stub)) = self.stubs.iter().find(|(known, _)| *known == routine) {
-            return stub;
-        }
-        let declared = module.declare_function(&stub_name(routine), Linkage::Local, &call::stub_signature());
-        self.stubs.push((routine, declared.expect("no function of the program has a stub's name")));
-        self.stub(module, routine)
-    }
-}
-
-fn stub_name(routine: Routine) -> String {
-    format!("{}.aside", routine.symbol())
-}
-
-/// A name that `perf` and `gdb` can show, and that no C function has.
-fn symbol(id: low::FuncId, function: &low::Function) -> String {
-    format!("{}.{id:?}", function.name.replace(['\0', '@'], "_"))
-}
-
 impl<'a, M: Module> Unit<'a, M> {
     pub fn new(mut module: M, program: &'a Program) -> Result<Self, Error> {
         let mut functions = Table::default();
         for (id, function) in program.functions.iter() {
             let parameters = function.parameters().iter().map(|&value| function.values[value].ty);
-            let signature = call::signature(parameters, &function.results);
+            let signature = convention::signature(parameters, &function.results);
             functions.push(module.declare_function(&symbol(id, function), Linkage::Local, &signature)?);
         }
         let mut define = |name, writable, fill: &dyn Fn(&mut DataDescription)| {
@@ -119,10 +80,10 @@ impl<'a, M: Module> Unit<'a, M> {
         }
         for (routine, _) in self.symbols.stubs.clone() {
             let callee = self.symbols.routine(&mut self.module, routine);
-            let signature = call::stub_signature();
+            let signature = convention::stub_signature();
             self.define(&stub_name(routine), Linkage::Local, signature, |module, builder, _| {
                 let callee = module.declare_func_in_func(callee, builder.func);
-                call::stub_body(builder, routine, callee);
+                convention::stub_body(builder, routine, callee);
             })?;
         }
         Ok(text)

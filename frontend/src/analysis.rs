@@ -10,10 +10,11 @@ use rustc_hash::FxHashMap;
 
 use crate::check::{self, Checker};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::goal::Goal;
 use crate::modules::{File, Files, Loader};
 use crate::names::focus::{Focus, Found, Subject};
 use crate::names::{Echo, Meaning};
-use crate::session::{Goal, NoFiles, Session};
+use crate::session::{NoFiles, Session};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{ModuleId, StatementKind};
 use crate::syntax::{self, Word};

@@ -10,8 +10,11 @@
 
 pub mod analysis;
 mod check;
+mod declared;
 pub mod diagnostic;
 pub mod dialects;
+mod goal;
+mod language;
 mod lower;
 mod modules;
 mod names;
@@ -22,5 +25,7 @@ pub mod syntax;
 mod types;
 mod wording;
 
+pub use goal::Goal;
+pub use language::Language;
 pub use modules::{File, Files, Library};
-pub use session::{Compiled, Goal, Session};
+pub use session::{Compiled, Session};

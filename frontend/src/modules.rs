@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Diagnostic;
-use crate::dialects::Language;
+use crate::language::Language;
 use crate::source::{FileId, Sources, Span};
 use crate::syntax::ast::{ModuleId, Statement};
 use crate::syntax::{self, ImportTarget, Importer, Operators};

@@ -9,7 +9,9 @@ use std::path::Path;
 use vec3_ir::high;
 
 use crate::diagnostic::Diagnostic;
-use crate::dialects::{History, Language, Loaded};
+use crate::dialects::{History, Loaded};
+use crate::goal::Goal;
+use crate::language::Language;
 use crate::modules::{File, Files, Library, Loader, Modules};
 use crate::names::tree::{BindingId, Kept, Statement};
 use crate::names::{Echo, Input, Mark, Resolution};
@@ -17,28 +19,6 @@ use crate::source::{FileId, Sources};
 use crate::syntax::ast::{ModuleId, StatementKind};
 use crate::syntax::{self, ImportTarget, Importer, Operators};
 use crate::{check, lower};
-
-/// What to make of a main file.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Goal {
-    /// Its syntax tree, as text.
-    Tree,
-    /// Each of its top-level names with its type, as text, and the IR.
-    Types,
-    /// The type of its last expression, as text.
-    LastType,
-    Ir,
-    /// The IR of a library if the file exports anything, and else that of a program.
-    IrWithExports,
-    /// The same, where the exports are all that counts. A dialect, which cannot mark any, makes them only here.
-    Library,
-    /// The IR of a program that also prints its last value.
-    IrOfEvaluation,
-    /// The IR of a program whose values later entries can use. With `echo` it shows its results.
-    Entry {
-        echo: bool,
-    },
-}
 
 /// What a goal did not ask for, or an error prevented, stays empty.
 #[derive(Default)]

@@ -10,6 +10,7 @@ mod app;
 mod assistant;
 mod command;
 mod editor;
+mod flood;
 mod guide;
 mod notebook;
 mod plot;

@@ -6,12 +6,10 @@ use std::ops::Range;
 use egui::{FontId, Label, RichText, ScrollArea, Sense, Ui};
 use vec3::host::Shown;
 
+use crate::flood::{MAX_BYTES, MAX_LINES, abridged};
 use crate::theme::{OUTPUT_SIZE, palette};
 use crate::worker::Ending;
 
-pub const MAX_LINES: usize = 10_000;
-pub const MAX_BYTES: usize = 1 << 20;
-const MAX_LINE_BYTES: usize = 20_000;
 const ROW_HEIGHT: f32 = 18.0;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,13 +39,6 @@ pub struct Location {
     pub file: String,
     pub line: usize,
     pub column: usize,
-}
-
-pub fn abridged(line: &str) -> String {
-    match line.split_at(line.floor_char_boundary(MAX_LINE_BYTES)) {
-        (_, rest) if rest.len() < 100 => line.to_owned(),
-        (start, rest) => format!("{start}… and {} more bytes", rest.len()),
-    }
 }
 
 impl Transcript {

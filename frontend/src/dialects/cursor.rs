@@ -2,13 +2,11 @@
 
 use std::mem;
 
+use super::Parsed;
 use super::scanner::{Kind, Lexicon, TAB_WIDTH, Token, scan};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Literal, Name};
-
-/// A parser stops at its first error.
-pub type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 /// Every later step recurses over the tree.
 pub const MAX_DEPTH: usize = 4_000;

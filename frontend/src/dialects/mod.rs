@@ -16,49 +16,21 @@ mod scanner;
 mod tile;
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use self::cursor::Parsed;
 use self::scanner::Lexicon;
 use crate::diagnostic::Diagnostic;
+use crate::goal::Goal;
+use crate::language::Language;
 use crate::modules::{File, Loader};
-use crate::session::Goal;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Export, Literal, ModuleId, Name, Statement};
 use crate::syntax::{self, Highlight};
 
-/// A language that the compiler reads.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Language {
-    /// `.vec3`
-    #[default]
-    Vec3,
-    /// `.fky`
-    Funky,
-    /// `.lilac`
-    Lilac,
-    /// `.tsl`
-    Tile,
-}
+/// A parser stops at its first error.
+type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 impl Language {
-    /// The language that the file's extension stands for.
-    pub fn of_file(path: &Path) -> Option<Language> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
-            "vec3" => Some(Language::Vec3),
-            "fky" => Some(Language::Funky),
-            "lilac" => Some(Language::Lilac),
-            "tsl" => Some(Language::Tile),
-            _ => None,
-        }
-    }
-
-    /// What a sentence calls it.
-    pub fn name(self) -> &'static str {
-        self.dialect().map_or("Vec3", |dialect| dialect.name)
-    }
-
     pub(crate) fn dialect(self) -> Option<&'static Dialect> {
         match self {
             Language::Vec3 => None,
@@ -86,7 +58,6 @@ pub fn highlight(language: Language, text: &str) -> Vec<(Range<usize>, Highlight
 }
 
 pub(crate) struct Dialect {
-    name: &'static str,
     lexicon: &'static Lexicon,
     /// The modules of `stdlib/dialects` that its translation mentions.
     support: &'static [&'static str],

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::cursor::Parsed;
+use super::Parsed;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::Literal;

@@ -38,10 +38,10 @@ use vec3_ir::table::{Id, Table};
 
 use self::bindings::{Instance, Place, Request, Slot, SlotId};
 use self::write::Style;
-use crate::Goal;
 use crate::check::{Checker, FrameId};
 use crate::diagnostic::Diagnostic;
-use crate::dialects::Language;
+use crate::goal::Goal;
+use crate::language::Language;
 use crate::names::tree::{BindingId, DataId, Expr, Kept, Program};
 use crate::source::{Sources, Span};
 use crate::types::Concrete;

@@ -4,6 +4,7 @@
 use vec3_ir::high::{Primitive, Unary};
 use vec3_runtime::Kind;
 
+use crate::declared::Suspension;
 use crate::types::{Level, Pairing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,19 +83,6 @@ pub enum Intrinsic {
     Seal,
     /// The place that a failure would blame.
     Here,
-}
-
-/// A value that is computed apart from where it is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Suspension {
-    Lazy,
-    Promise,
-}
-
-impl Suspension {
-    pub fn name(self) -> &'static str {
-        if self == Suspension::Lazy { "lazy" } else { "promise" }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,24 +1,18 @@
 //! The resolved tree: one program, all its modules joined, with every name tied to its meaning.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use vec3_ir::id;
 use vec3_ir::table::Table;
 use vec3_runtime::Storage;
 
-pub use super::intrinsic::{Arithmetic, Intrinsic, Ordering, Suspension, TypeTest};
+pub use super::intrinsic::{Arithmetic, Intrinsic, Ordering, TypeTest};
+pub use crate::declared::{Annotation, BindingId, Contents, DataId, DataType, Suspension, Variant};
 use crate::source::Span;
 pub use crate::syntax::ast::{Literal, Name, Symbol};
-use crate::types::{Concrete, Effects, Level};
+use crate::types::{Concrete, Effects};
 
-id!(
-    /// A variable, or a type variable of an annotation.
-    BindingId,
-    "b"
-);
-id!(DataId, "d");
 id!(
     /// An expression or a pattern, for tables of types.
     NodeId,
@@ -98,26 +92,6 @@ impl Binding {
     }
 }
 
-pub struct DataType {
-    pub name: Symbol,
-    pub parameters: usize,
-    pub variants: Vec<Variant>,
-    pub holds: Contents,
-}
-
-/// What a data type's fields hold, whatever its parameters are.
-#[derive(Clone, Copy, Default)]
-pub struct Contents {
-    pub functions: bool,
-    pub suspensions: bool,
-    pub any: bool,
-}
-
-pub struct Variant {
-    pub name: Symbol,
-    pub fields: Vec<Annotation>,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Constructor {
     pub data: DataId,
@@ -151,48 +125,6 @@ impl Program {
 
     pub fn variant(&self, constructor: Constructor) -> &Variant {
         &self.data[constructor.data].variants[constructor.variant]
-    }
-}
-
-/// A written type, with aliases replaced by what they stand for.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Annotation {
-    Error,
-    Number(Level),
-    Bool,
-    Char,
-    Text,
-    Any,
-    /// A place in the user's code. Only the library can write it.
-    Site,
-    Variable(BindingId),
-    /// A parameter of the type that is being declared.
-    Parameter(usize),
-    List(Rc<Annotation>, Option<u32>),
-    Tuple(Rc<[Annotation]>),
-    /// Sorted by name.
-    Record(Rc<[Symbol]>, Rc<[Annotation]>),
-    /// The parameters and then the result.
-    Function(Rc<[Annotation]>),
-    Data(DataId, Rc<[Annotation]>),
-    Suspended(Suspension, Rc<Annotation>),
-}
-
-impl Annotation {
-    pub fn parts(&self) -> &[Annotation] {
-        match self {
-            Annotation::List(element, _) | Annotation::Suspended(_, element) => std::slice::from_ref(element),
-            Annotation::Tuple(parts)
-            | Annotation::Record(_, parts)
-            | Annotation::Function(parts)
-            | Annotation::Data(_, parts) => parts,
-            _ => &[],
-        }
-    }
-
-    /// Whether `test` holds for this type or one inside it.
-    pub fn contains(&self, test: &mut impl FnMut(&Annotation) -> bool) -> bool {
-        test(self) || self.parts().iter().any(|part| part.contains(test))
     }
 }
 

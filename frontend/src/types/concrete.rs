@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::{Grade, GradeKind, Head, Level, Solver, Ty};
-use crate::names::tree::{Annotation, DataId, Suspension, Symbol};
+use crate::declared::{Annotation, DataId, Suspension};
+use crate::syntax::ast::Symbol;
 
 /// A longer length is kept only where an annotation asks for it: each one costs an instance of
 /// every function that the list goes through, and only short vectors gain by it.

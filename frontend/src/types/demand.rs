@@ -1,9 +1,9 @@
 //! What operators ask of a type whose shape may not be known yet.
 
-use super::flow::MAX_NESTING;
 use super::grade::GradeNode;
 use super::{
-    Certainty, Class, Grade, GradeKind, Head, LengthRule, Level, Mismatch, Solved, Solver, Ty, Unknown,
+    Certainty, Class, Grade, GradeKind, Head, LengthRule, Level, MAX_NESTING, Mismatch, Solved, Solver, Ty,
+    Unknown,
 };
 
 /// A demand on the shape alone, and so on a whole class.

@@ -7,12 +7,10 @@ use super::demand::Uses;
 use super::dynamic::Crossing;
 use super::grade::GradeNode;
 use super::{
-    Class, ClassId, Grade, GradeKind, Head, Mismatch, Node, Shape, Solved, Solver, Tensor, Ty, Unknown,
+    Class, ClassId, Grade, GradeKind, Head, MAX_NESTING, Mismatch, Node, Shape, Solved, Solver, Tensor, Ty,
+    Unknown,
 };
-use crate::names::tree::Symbol;
-
-/// Deeper than any type that a program means to have.
-pub(super) const MAX_NESTING: u32 = 2_500;
+use crate::syntax::ast::Symbol;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Relation {
@@ -123,12 +121,15 @@ impl Solver<'_> {
 
     /// Gives `unknown` the head of `model`.
     fn imitate(&mut self, unknown: Ty, model: Ty, shape: &Shape) -> Solved {
-        let class = self.class_of(unknown);
-        if self.is_too_large(model) {
-            return Err(Mismatch::TooLarge);
-        }
-        if self.contains(model, &mut |part| self.class_of(part) == class) {
-            return Err(Mismatch::Infinite);
+        let (class, nesting) = (self.class_of(unknown), self.unknown(unknown).nesting);
+        // To search all that is left at every level of a deep type would be quadratic. `expand` has limits too.
+        if nesting < 16 || nesting.is_power_of_two() {
+            if self.is_too_large(model) {
+                return Err(Mismatch::TooLarge);
+            }
+            if self.contains(model, &mut |part| self.class_of(part) == class) {
+                return Err(Mismatch::Infinite);
+            }
         }
         // Before the expansion, so that the message can show the whole offending type.
         self.meets_demands(unknown, model)?;

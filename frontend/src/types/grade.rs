@@ -4,24 +4,8 @@ use vec3_ir::id;
 use vec3_ir::table::Table;
 
 use super::{Birth, Mismatch, Solved, Solver};
+use crate::declared::Level;
 use crate::source::Span;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Level {
-    Int,
-    Big,
-    Rational,
-    Float,
-    Complex,
-}
-
-impl Level {
-    pub const ALL: [Level; 5] = [Level::Int, Level::Big, Level::Rational, Level::Float, Level::Complex];
-
-    pub fn name(self) -> &'static str {
-        ["int", "bigint", "rational", "float", "complex"][self as usize]
-    }
-}
 
 /// A rising function from levels to levels, which a flow applies on its way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -29,7 +29,7 @@ use std::rc::Rc;
 
 pub use concrete::{Concrete, Effects, MAX_SHORT_LENGTH};
 pub use demand::{Demand, Tensor};
-pub use grade::{Certainty, Grade, GradeKind, LengthFault, LengthRule, Level, LevelMap, Pairing};
+pub use grade::{Certainty, Grade, GradeKind, LengthFault, LengthRule, LevelMap, Pairing};
 pub use scheme::Scheme;
 pub use show::Names;
 pub use simplify::Start;
@@ -39,11 +39,17 @@ use vec3_ir::table::Table;
 use self::demand::{Demands, Item, Uses};
 use self::depth::Depth;
 use self::grade::{GradeNode, LengthCheck};
-use crate::names::tree::{DataId, DataType, Suspension, Symbol};
+pub use crate::declared::Level;
+use crate::declared::{DataId, DataType, Suspension};
 use crate::source::Span;
+use crate::syntax::ast::Symbol;
 
 /// Types double in size so easily that a few lines could fill the memory.
 pub const MAX_TYPE_SIZE: usize = 20_000;
+/// Each level of a nested value copies the type of the one inside it.
+const MAX_TYPE_DEPTH: usize = 500;
+/// Deeper than any type that a program means to have.
+const MAX_NESTING: u32 = 2_500;
 
 id!(Ty, "t");
 id!(ClassId, "c");
@@ -299,11 +305,16 @@ impl<'a> Solver<'a> {
     }
 
     pub fn is_too_large(&self, ty: Ty) -> bool {
-        let mut size = 0;
-        self.contains(ty, &mut |_| {
-            size += 1;
-            size > MAX_TYPE_SIZE
-        })
+        !self.fits(ty, &mut { MAX_TYPE_SIZE }, MAX_TYPE_DEPTH)
+    }
+
+    /// Takes the type's size from `room`.
+    fn fits(&self, ty: Ty, room: &mut usize, levels: usize) -> bool {
+        if *room == 0 || levels == 0 {
+            return false;
+        }
+        *room -= 1;
+        self.shape(ty).is_none_or(|shape| shape.parts.iter().all(|&part| self.fits(part, room, levels - 1)))
     }
 
     pub fn holds_function(&self, ty: Ty) -> bool {

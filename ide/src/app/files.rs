@@ -7,19 +7,11 @@ use std::time::Instant;
 use vec3::notebook::{Cell, CellKind, Notebook};
 
 use super::Ide;
-use super::questions::{Question, file_dialog};
+use super::questions::{Purpose, Question, file_dialog};
 use crate::command::Export;
 use crate::plot::{Plot, save_image};
 use crate::recovery::{self, Draft, Recovery};
 use crate::tab::{self, Body, Content, Tab, is_notebook};
-
-/// Why a file is being chosen. It concerns the tab in front, which cannot change meanwhile.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
-    Open,
-    Save { then_close: bool },
-    Export(Export),
-}
 
 pub fn blank(is_notebook: bool) -> Content {
     if !is_notebook {

@@ -6,8 +6,16 @@ use egui::{Align, Align2, Button, Context, Id, Key, Layout, Modal, Modifiers, Ui
 use egui_file_dialog::{DialogState, FileDialog, FileDialogLabels};
 
 use super::Ide;
-use super::files::Purpose;
+use crate::command::Export;
 use crate::theme;
+
+/// Why a file is being chosen. It concerns the tab in front, which cannot change meanwhile.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Open,
+    Save { then_close: bool },
+    Export(Export),
+}
 
 pub enum Question {
     Error(String),

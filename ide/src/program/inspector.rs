@@ -3,8 +3,8 @@
 use egui::{ComboBox, Id, Label, RichText, ScrollArea, Ui};
 
 use crate::command::Desk;
+use crate::flood::abridged;
 use crate::theme::palette;
-use crate::transcript::abridged;
 use crate::worker::{Ending, Job, Stage};
 
 pub const STAGES: [(Stage, &str); 7] = [

@@ -15,7 +15,7 @@ use vec3_figures::Point;
 use super::outbox::outbox;
 use super::process::for_each_line;
 use super::protocol::{Backend, Ending, Job, Name, Problem, Reply, Setting, Stage};
-use super::serve::running;
+use super::running::running;
 
 #[derive(Default)]
 pub struct Jobs {

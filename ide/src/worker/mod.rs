@@ -4,6 +4,7 @@ mod jobs;
 mod outbox;
 mod process;
 mod protocol;
+mod running;
 mod serve;
 
 use std::collections::VecDeque;

@@ -10,7 +10,7 @@ use std::time::Duration;
 use vec3::host::Shown;
 
 use super::protocol::{self, Ending, Reply};
-use crate::transcript::{MAX_BYTES, MAX_LINES, abridged};
+use crate::flood::{MAX_BYTES, MAX_LINES, abridged};
 
 pub const INTERVAL: Duration = Duration::from_millis(50);
 const MAX_FIGURES_A_JOB: usize = 100;

@@ -4,36 +4,18 @@ use std::io::{self, BufReader, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::panic::{self, AssertUnwindSafe};
-use std::process::{self, ChildStdin, ExitCode};
-use std::sync::mpsc::{self, Sender};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::process::{self, ExitCode};
+use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, getpgrp, getpid, kill_current_process_group, kill_process};
+use rustix::process::{Signal, getpgrp, getpid, kill_current_process_group, kill_process};
 use vec3::{Session, host};
 
 use super::jobs::Jobs;
 use super::outbox::{self, outbox};
 use super::protocol::{self, Reply, Request};
-
-/// What the thread that hears the window must know of the running job.
-pub struct Running {
-    /// The number of jobs that have ended.
-    ended: usize,
-    pub is_interrupted: bool,
-    /// The thread that waits for a line of input.
-    reader: Option<Sender<String>>,
-    /// The executable that the C backend has made, while nothing has waited for it.
-    pub executable: Option<(Pid, ChildStdin)>,
-}
-
-static RUNNING: Mutex<Running> =
-    Mutex::new(Running { ended: 0, is_interrupted: false, reader: None, executable: None });
-
-pub fn running() -> MutexGuard<'static, Running> {
-    RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use super::running::running;
 
 /// Serves the window that started this process, until that has gone.
 pub fn serve() -> ExitCode {

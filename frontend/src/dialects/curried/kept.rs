@@ -6,18 +6,13 @@
 //! that stays the same, so does its value.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::translate::Place;
-use super::tree::{BinderId, Program};
-use crate::dialects::Unit;
+use super::form::Place;
+use super::tree::{BinderId, Imported, Program};
 
 pub type Stamp = u64;
-
-/// By their identities, with whether they are the library's, whose identities are bare names.
-pub type Imported = FxHashMap<(bool, PathBuf), Unit>;
 
 #[derive(Default)]
 pub struct Kept {

@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::Rules;
-use super::kept::Imported;
-use super::tree::{Definition, Module, Program};
+use super::tree::{Definition, Imported, Module, Program};
 use crate::diagnostic::Diagnostic;
-use crate::dialects::cursor::{Parsed, fail};
-use crate::dialects::{Request, Unit};
+use crate::dialects::cursor::fail;
+use crate::dialects::{Parsed, Request, Unit};
 use crate::modules::Loader;
 use crate::source::FileId;
 use crate::syntax::ast::Name;

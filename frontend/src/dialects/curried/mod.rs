@@ -1,14 +1,11 @@
 //! What Funky and Lilac have in common: curried functions, definitions in any order, imports, and
 //! evaluation that may be by need.
 
-mod demand;
 mod dump;
-mod export;
+mod form;
 mod kept;
 mod link;
-mod matching;
 mod resolve;
-mod speculate;
 mod translate;
 pub mod tree;
 
@@ -20,8 +17,8 @@ use self::link::Parse;
 use self::tree::{Builtin, Program, Term};
 use super::{Request, has_errors};
 use crate::diagnostic::Diagnostic;
+use crate::goal::Goal;
 use crate::modules::Loader;
-use crate::session::Goal;
 
 /// What sets the two languages apart, once they are parsed.
 pub struct Rules {

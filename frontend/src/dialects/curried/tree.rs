@@ -1,14 +1,19 @@
 //! The tree of a Funky or Lilac program. The parsers leave its names without a meaning.
 
+use std::path::PathBuf;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use vec3_ir::id;
 use vec3_ir::table::Table;
 
-use super::kept::Imported;
+use crate::dialects::Unit;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Literal, Name, Symbol, TypeExpr};
 
 id!(BinderId, "v");
+
+/// By their identities, with whether they are the library's, whose identities are bare names.
+pub type Imported = FxHashMap<(bool, PathBuf), Unit>;
 
 #[derive(Default)]
 pub struct Module {

@@ -3,8 +3,9 @@
 use super::fixity::{Fixity, NEGATION, fixity, goes_left, is_operator};
 use super::parser::{Funky, negated};
 use crate::diagnostic::Diagnostic;
+use crate::dialects::Parsed;
 use crate::dialects::curried::tree::{Clause, Kind, Term};
-use crate::dialects::cursor::{NO_FENCE, Parsed, Parser, fail};
+use crate::dialects::cursor::{NO_FENCE, Parser, fail};
 use crate::syntax::ast::Name;
 
 impl<'t> Funky<'t, '_> {

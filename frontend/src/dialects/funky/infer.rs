@@ -9,8 +9,8 @@ use crate::diagnostic::Diagnostic;
 use crate::dialects::curried::tree::{
     BinderId, Builtin, Clause, Definitions, Kind, Meaning, Pattern, Program, Sort, Term, Use,
 };
-use crate::dialects::cursor::{Parsed, fail};
-use crate::dialects::unknown_name;
+use crate::dialects::cursor::fail;
+use crate::dialects::{Parsed, unknown_name};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Literal, Name, TypeExpr, TypeExprKind};
 use crate::wording::{count, wrong_argument_count};

@@ -18,14 +18,13 @@ use super::curried::tree::{
 use super::curried::{self, Rules};
 use super::{Dialect, Request, Translation, has_errors};
 use crate::diagnostic::Diagnostic;
+use crate::goal::Goal;
 use crate::modules::Loader;
 use crate::names::c_names;
-use crate::session::Goal;
 use crate::source::FileId;
 use crate::syntax::ast::{Literal, Name};
 
 pub const DIALECT: Dialect = Dialect {
-    name: "Funky",
     lexicon: &lexer::LEXICON,
     support: &["number", "small", "value", "funky"],
     parse_entry: |text| tabs::parse(FileId::default(), text, true, &mut Fixities::default()).map(drop),
@@ -147,9 +146,11 @@ fn refuse_endless_values(program: &mut Program, loader: &Loader) {
         let is_listed = home.is_library && home.name == "lists.fky";
         if is_listed || surely_evaluates(body, definition.name.binder()) {
             let span = place.filter(|_| is_listed).unwrap_or(name.span);
-            let subject =
-                if is_listed { "each list of `lists.fky`".to_owned() } else { format!("`{}`", name.text) };
-            let message = Literal::Text(format!("{subject} is endless, so it needs `--lazy`"));
+            let message = Literal::Text(if is_listed {
+                "each list of `lists.fky` is endless, so it needs `--lazy`".to_owned()
+            } else {
+                format!("`{}` needs its own value; if it is an endless list, run with `--lazy`", name.text)
+            });
             let callee = Use { name: Name { text: fail.name.into(), span }, meaning: Meaning::Builtin(fail) };
             *body = Term::apply(
                 span,

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::fixity::{Associativity, Fixities, Fixity};
 use crate::diagnostic::Diagnostic;
+use crate::dialects::Parsed;
 use crate::dialects::curried::tree::{Clause, DataType, Definition, Definitions, Module, Pattern, Use};
-use crate::dialects::cursor::{Cursor, MAX_DEPTH, NO_FENCE, Parsed, Parser, fail};
+use crate::dialects::cursor::{Cursor, MAX_DEPTH, NO_FENCE, Parser, fail};
 use crate::dialects::scanner::Kind;
 use crate::syntax::ast::{Literal, Name, Path, TypeExpr, TypeExprKind};
 use crate::wording::count;

@@ -6,9 +6,10 @@ use super::fixity::Fixities;
 use super::lexer::LEXICON;
 use super::{RULES, parser};
 use crate::diagnostic::Diagnostic;
+use crate::dialects::Parsed;
 use crate::dialects::curried::listing;
 use crate::dialects::curried::tree::Module;
-use crate::dialects::cursor::{Cursor, Parsed, fail};
+use crate::dialects::cursor::{Cursor, fail};
 use crate::source::{FileId, Span};
 
 const WIDTHS: [u32; 3] = [2, 4, 8];

@@ -7,13 +7,12 @@ use super::curried::tree::Sort::{Any, Bool};
 use super::curried::tree::{Action, Builtin, Kind, Meaning, Term, Use};
 use super::curried::{self, Rules};
 use super::{Dialect, Request, Translation};
+use crate::goal::Goal;
 use crate::modules::Loader;
-use crate::session::Goal;
 use crate::source::FileId;
 use crate::syntax::ast::{Literal, Name};
 
 pub const DIALECT: Dialect = Dialect {
-    name: "Lilac",
     lexicon: &lexer::LEXICON,
     support: &["number", "value", "lilac"],
     parse_entry: |text| parser::parse(FileId::default(), text, true).map(drop),

@@ -2,8 +2,9 @@
 
 use super::lexer::LEXICON;
 use crate::diagnostic::Diagnostic;
+use crate::dialects::Parsed;
 use crate::dialects::curried::tree::{Clause, Definition, Kind, Module, Pattern, Term, Use};
-use crate::dialects::cursor::{Cursor, NO_FENCE, Parsed, Parser, fail};
+use crate::dialects::cursor::{Cursor, NO_FENCE, Parser, fail};
 use crate::source::FileId;
 use crate::syntax::ast::Name;
 

@@ -2,26 +2,23 @@
 
 mod lexer;
 mod parser;
-mod scope;
 mod translate;
 mod tree;
 mod types;
 
 use rustc_hash::FxHashSet;
 
-use self::scope::{Meaning, Scope};
-use self::translate::Translator;
+use self::translate::{Meaning, Scope, Translator};
 use self::tree::{Kind, Node};
 use self::types::Type;
 use super::emit::At;
 use super::{Dialect, Memory, Request, Translation};
 use crate::diagnostic::Diagnostic;
+use crate::goal::Goal;
 use crate::modules::Loader;
-use crate::session::Goal;
 use crate::source::FileId;
 
 pub const DIALECT: Dialect = Dialect {
-    name: "the tile language",
     lexicon: &lexer::LEXICON,
     support: &["number", "tile", "tile_picture", "tile_library"],
     parse_entry: |text| parser::parse(FileId::default(), text).map(drop),

@@ -3,7 +3,8 @@
 use super::lexer::LEXICON;
 use super::tree::{Kind, Node};
 use crate::diagnostic::Diagnostic;
-use crate::dialects::cursor::{Cursor, EVERY_LINE, NO_FENCE, Parsed, Parser, fail};
+use crate::dialects::Parsed;
+use crate::dialects::cursor::{Cursor, EVERY_LINE, NO_FENCE, Parser, fail};
 use crate::source::{FileId, Span};
 
 const OPERATORS: &[&[&str]] = &[

@@ -5,6 +5,7 @@
 
 mod check;
 mod factor;
+mod fractions;
 mod parts;
 mod piecewise;
 mod polynomial;

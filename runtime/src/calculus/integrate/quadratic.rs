@@ -2,8 +2,8 @@
 
 use super::super::Formula;
 use super::super::Function::*;
+use super::fractions::{Fraction, partial_fractions};
 use super::polynomial::{Polynomial, plus, times};
-use super::rational::{Fraction, partial_fractions};
 use super::shape::{distribute, expand, ratio_of, value};
 use super::{Search, ln_abs, n, x};
 

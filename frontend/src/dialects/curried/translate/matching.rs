@@ -3,8 +3,8 @@
 //! A `value.Data` has a tag and two slots. The fields beyond the first two hang from the second
 //! slot: `T a b c` is `Data(tag, a, Data(tag, b, c))`.
 
-use super::translate::{Form, Translator, convert, literal};
-use super::tree::{BinderId, Clause, Pattern};
+use super::{Form, Translator, convert, literal};
+use crate::dialects::curried::tree::{BinderId, Clause, Pattern};
 use crate::dialects::emit::At;
 use crate::syntax::ast::{Expr, Statement};
 

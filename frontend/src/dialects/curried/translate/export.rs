@@ -1,7 +1,7 @@
 //! The functions that a library of a Funky module has for C.
 
-use super::translate::{Form, Translator};
-use super::tree::{Action, Export, Kind, Meaning, Sort, Term, Use};
+use super::{Form, Translator};
+use crate::dialects::curried::tree::{Action, Export, Kind, Meaning, Sort, Term, Use};
 use crate::dialects::emit::At;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name, Statement};

@@ -8,8 +8,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::translate::{Form, Translator, convert};
-use super::tree::{Action, BinderId, Clause, Definition, Definitions, Kind, Meaning, Pattern, Sort, Term};
+use super::{Form, Translator, convert};
+use crate::dialects::curried::tree::{
+    Action, BinderId, Clause, Definition, Definitions, Kind, Meaning, Pattern, Sort, Term,
+};
 use crate::dialects::emit::{At, small};
 use crate::syntax::ast::{Expr, ExprKind, Literal, Name, Statement, Symbol};
 

@@ -8,11 +8,11 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::translate::{Translator, VALUE};
-use super::tree::{Kind, Node};
-use super::types::Type;
+use super::{Translator, VALUE};
 use crate::diagnostic::Diagnostic;
 use crate::dialects::emit::{At, unique};
+use crate::dialects::tile::tree::{Kind, Node};
+use crate::dialects::tile::types::Type;
 use crate::dialects::unknown_name;
 use crate::syntax::ast::{Expr, ExprKind, Name, Statement, Symbol};
 

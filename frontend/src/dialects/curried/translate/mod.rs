@@ -4,12 +4,18 @@
 //! value travels bare instead, and a named function takes all its parameters at once, so that
 //! arithmetic allocates nothing. By need, an argument or a definition becomes a delayed `Value`.
 
+mod demand;
+mod export;
+mod matching;
+mod speculate;
+
 use rustc_hash::FxHashSet;
 use vec3_ir::table::{Id, Table};
 
+use self::speculate::Twins;
 use super::Rules;
+use super::form::{Form, Place};
 use super::kept::{Kept, stamps};
-use super::speculate::Twins;
 use super::tree::{
     Action, Binder, BinderId, Builtin, Clause, Constructor, Definition, Definitions, Kind, Meaning, Program,
     Sort, Term, Use,
@@ -19,26 +25,7 @@ use crate::dialects::{Memory, Request, Translation};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Literal, Name, Statement, Symbol};
 
-/// How a value travels.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
-    Number,
-    Truth,
-    Boxed,
-    /// Boxed, and perhaps not computed yet.
-    Delayed,
-}
-
-/// The Vec3 name of a binder.
-#[derive(Clone)]
-pub(super) struct Place {
-    pub name: Symbol,
-    /// Empty, except for a named function, whose result then has the form.
-    pub parameters: Vec<Form>,
-    pub form: Form,
-}
-
-pub(super) struct Translator<'a> {
+struct Translator<'a> {
     rules: &'a Rules,
     pub program: &'a Program,
     pub is_lazy: bool,
@@ -91,25 +78,7 @@ pub fn translate(rules: &Rules, request: &Request, program: &Program, finish: Ac
     Translation::Program { statements, exports, memory: Memory { names, curried, ..Memory::default() } }
 }
 
-impl Form {
-    fn of(sort: Sort) -> Form {
-        match sort {
-            Sort::Integer | Sort::Float | Sort::Num => Form::Number,
-            Sort::Bool => Form::Truth,
-            _ => Form::Boxed,
-        }
-    }
-
-    pub fn ty(self) -> &'static str {
-        match self {
-            Form::Number => "number.Number",
-            Form::Truth => "bool",
-            Form::Boxed | Form::Delayed => "value.Value",
-        }
-    }
-}
-
-pub(super) fn convert(value: Expr, from: Form, to: Form) -> Expr {
+fn convert(value: Expr, from: Form, to: Form) -> Expr {
     let (function, now) = match (from, to) {
         _ if from == to => return value,
         (Form::Boxed, Form::Delayed) => return value,
@@ -122,7 +91,7 @@ pub(super) fn convert(value: Expr, from: Form, to: Form) -> Expr {
     convert(At(value.span).support(function, [value]), now, to)
 }
 
-pub(super) fn literal(at: At, literal: &Literal) -> (Expr, Form) {
+fn literal(at: At, literal: &Literal) -> (Expr, Form) {
     match literal {
         Literal::Bool(_) => (at.literal(literal.clone()), Form::Truth),
         Literal::Text(text) => (at.support("value.Text", [at.text(text)]), Form::Boxed),
@@ -130,7 +99,7 @@ pub(super) fn literal(at: At, literal: &Literal) -> (Expr, Form) {
     }
 }
 
-pub(super) fn failure(span: Span, message: &str) -> Expr {
+fn failure(span: Span, message: &str) -> Expr {
     At(span).support("value.raise", [At(span).text(message)])
 }
 
@@ -408,7 +377,7 @@ impl Translator<'_> {
             None => {
                 match (self.constructor(function.binder()), at.variable(&self.places[function.binder()].name))
                 {
-                    (Some(constructor), _) => super::matching::construct(at, constructor.tag, values),
+                    (Some(constructor), _) => matching::construct(at, constructor.tag, values),
                     (None, variable) if values.is_empty() => variable,
                     (None, callee) => at.call(callee, values),
                 }

@@ -1,8 +1,10 @@
 //! From a tile program's tree to Vec3's. Every value is a `tile.Value`.
 
+mod scope;
+
 use rustc_hash::FxHashMap;
 
-use super::scope::{self, Meaning, Scope};
+pub use self::scope::{Meaning, Scope};
 use super::tree::{Kind, Node};
 use super::types::{Base, Type, Typed, Warnings};
 use crate::diagnostic::Diagnostic;

@@ -3,8 +3,8 @@
 //! By need, its caller can compute that one at once and save the delayed value. Nothing can tell the
 //! difference: not the order of two failures, nor that of Lilac's `print`.
 
-use super::translate::{Form, Translator};
-use super::tree::{Action, BinderId, Clause, Kind, Meaning, Pattern, Term};
+use super::{Form, Translator};
+use crate::dialects::curried::tree::{Action, BinderId, Clause, Kind, Meaning, Pattern, Term};
 
 impl Translator<'_> {
     /// The number of that parameter, given the function's first clause.
