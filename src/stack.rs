@@ -8,13 +8,9 @@ use std::thread::{self, Builder, JoinHandle};
 use crate::Error;
 
 /// Only the pages that are touched take memory.
-const SIZE: usize = 2 << 30;
-/// The stack stays while the program runs, so under a limit on memory it has only one of so many shares.
-const SHARES: usize = 8;
-
 fn largest<T>(spawn: impl Fn(Builder) -> std::io::Result<T>) -> Result<T, Error> {
     let started =
-        vec3_runtime::stack_sizes(SIZE, SHARES).find_map(|size| spawn(Builder::new().stack_size(size)).ok());
+        vec3_runtime::compiler_stack_sizes().find_map(|size| spawn(Builder::new().stack_size(size)).ok());
     started.ok_or_else(|| Error::environment("cannot start a thread"))
 }
 

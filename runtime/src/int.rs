@@ -9,6 +9,10 @@ pub fn int_power(base: i64, exponent: i64) -> Outcome<i64> {
         1 => Ok(1),
         -1 => Ok(if exponent % 2 == 0 { 1 } else { -1 }),
         _ if exponent < 0 => Ok(0),
+        // These two stand for every larger exponent too, so the message cannot name it.
+        _ if exponent >= i64::MAX - 1 => Err(Stop::error(format!(
+            "integer overflow: a power of {base} with so large an exponent does not fit in an int"
+        ))),
         _ => u32::try_from(exponent)
             .ok()
             .and_then(|exponent| base.checked_pow(exponent))

@@ -46,7 +46,7 @@ pub use value::allocator::Allocator;
 pub use value::entry::{Entry, MAIN_SYMBOL, Start, run, run_as_process};
 pub use value::faults::report_faults;
 pub use value::library::{CALL_SYMBOL, INTERFACE_SYMBOLS};
-pub use value::room::stack_sizes;
+pub use value::room::compiler_stack_sizes;
 pub use value::run::interrupt;
 pub use value::thunk::Thunk;
 pub use value::trace::{Tracer, replace_tracer};

@@ -52,6 +52,9 @@ fn nesting() {
     let nest = |start: &str, depth| format!("{start}{}1{}", "(".repeat(depth), ")".repeat(depth));
     assert_prints(vec3(&nest("print", 1_900)), "1\n");
     assert_stops(vec3(&nest("print", 200_000)), 3, "nested more than 2000 levels deep");
+    let chain = |links| format!("let x = 1; print(x{})", " + x".repeat(links));
+    assert_prints(vec3(&chain(18_000)), "18001\n");
+    assert_stops(vec3(&chain(200_000)), 3, "the most that `ulimit` leaves room for");
     for (name, start) in [("a.fky", "module a with main = "), ("a.lilac", "main: "), ("a.tsl", "")] {
         assert_stops(run(name, nest(start, 200_000)), 3, "nested too deeply");
     }
@@ -61,6 +64,7 @@ fn types_that_double() {
     let doublings = [
         ("let a0 = 1", "let a# = (a@, a@)"),
         ("let f0 = (x) -> (x, x)", "let f# = (x) -> f@(f@(x))"),
+        ("let f0 = (x) -> [x]", "let f# = (x) -> f@(f@(x))"),
         ("type T0 = int", "type T# = (T@, T@)"),
         ("type T0<a> = C0(a, a)", "type T#<a> = C#(T@<T@<a>>)"),
         ("type T0<a> = C0(a)", "type T#<a> = C#(T@<(a, int)>, T@<(a, bool)>)"),
@@ -97,6 +101,7 @@ fn lists_too_long() {
 
 fn huge_powers() {
     assert_stops(vec3("print(9^9^9^9)"), 1, "overflow");
+    assert_stops(vec3("print(10^100000000000000000000)"), 1, "a power of 10 with so large an exponent");
     for power in [
         "(2 : bigint)^10^18",
         "(1/3)^10^15",

@@ -24,6 +24,11 @@ pub fn stack_sizes(wanted: usize, shares: usize) -> impl Iterator<Item = usize> 
     (0..).map(move |halvings| (largest >> halvings) / SMALLEST * SMALLEST).take_while(|&size| size > 0)
 }
 
+/// Those for the compiler's own stack. It stays while the program runs, so its share is small.
+pub fn compiler_stack_sizes() -> impl Iterator<Item = usize> {
+    stack_sizes(2 << 30, 8)
+}
+
 /// A system may grant a block larger than its memory, and kill the process that fills it.
 #[inline]
 pub fn could_hold(size: usize) -> bool {

@@ -16,6 +16,8 @@ mod primary;
 mod statement;
 mod types;
 
+use vec3_runtime::compiler_stack_sizes;
+
 use super::ast::{Literal, Name, Notation, Symbol};
 use super::operators::{Operator, Operators};
 use super::token::{Bracket, Keyword, Token, TokenKind, Tokens};
@@ -27,6 +29,8 @@ use crate::source::{FileId, Span};
 const MAX_NESTING: usize = 2_000;
 /// How many links a chain such as `a + b + c`, `f(a)(b)` or `else if` may have.
 const MAX_CHAIN: usize = 100_000;
+/// The stack that the later passes may need for each link, which counts under a limit on memory.
+const LINK_SIZE: usize = 10 << 10;
 
 /// Symbols that belong to the grammar and can never be operators; longest first.
 const PUNCTUATION: [&str; 5] = ["->", "..", ".", ":", "="];
@@ -54,6 +58,7 @@ pub fn parse(
         import_failed: false,
         nesting: 0,
         chain: 0,
+        max_chain: compiler_stack_sizes().next().map_or(MAX_CHAIN, |size| MAX_CHAIN.min(size / LINK_SIZE)),
         item_start: 0,
         diagnostics: Vec::new(),
         warnings: Vec::new(),
@@ -128,6 +133,7 @@ struct Parser<'a> {
     nesting: usize,
     /// The most links on any path down from the expression being read.
     chain: usize,
+    max_chain: usize,
     /// The index of the first token of the latest statement or match arm.
     item_start: usize,
 
@@ -351,8 +357,11 @@ impl<'a> Parser<'a> {
 
     fn link(&mut self) -> Parse<()> {
         self.chain += 1;
-        if self.chain > MAX_CHAIN {
-            return self.halt(format!("this expression chains more than {MAX_CHAIN} operations"));
+        if self.chain > self.max_chain {
+            let cause =
+                if self.max_chain < MAX_CHAIN { ", the most that `ulimit` leaves room for" } else { "" };
+            return self
+                .halt(format!("this expression chains more than {} operations{cause}", self.max_chain));
         }
         Ok(())
     }
