@@ -193,6 +193,8 @@ fn a_trace_names_no_vec3_function() {
         "{}",
         failed.stderr
     );
+    let failed = Sandbox::new().vec3(&["eval", "print y", "--language", "lilac", "--backend", "vm"]);
+    assert!(failed.stderr.contains("`y`") && !failed.stderr.contains("lambda"), "{}", failed.stderr);
 }
 
 fn c_calls_a_funky_library() {

@@ -199,6 +199,10 @@ impl<'a> Lowerer<'a> {
         let function = self.functions.push(None);
         let (name, identity) = match &lambda.name {
             Some(name) => (name.clone(), Identity::Named),
+            // A dialect cannot write a function without parameters, so its translation made this one.
+            None if self.program.is_translated && lambda.parameters.is_empty() => {
+                (format!("{}delayed", vec3_ir::HIDDEN).into(), Identity::Anonymous)
+            }
             None => ("lambda".into(), Identity::Anonymous),
         };
         let result = self.layout(&signature.parts()[lambda.parameters.len()]);
