@@ -1,4 +1,7 @@
 //! Vec3's intermediate representation and everything that improves it.
+//!
+//! Start with [`high`], which the front end writes and `passes` optimises with the help of `analysis`.
+//! [`low`] turns that into blocks of machine words with reference counts, which is all that a backend sees.
 
 #![forbid(unsafe_code)]
 

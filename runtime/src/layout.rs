@@ -3,6 +3,9 @@
 
 /// An object's count, an `i32`. Zero marks an immortal object, which is never written to.
 pub const COUNT: i32 = 0;
+/// The byte whose bits under [`CLASS_MASK`] are an object's size in words, or 0 if it came from `malloc`.
+pub const CLASS: i32 = 4;
+pub const CLASS_MASK: u32 = 63;
 /// A record's variant, a `u16`.
 pub const VARIANT: i32 = 6;
 /// Where a record's fields start.
@@ -18,6 +21,8 @@ pub const HIGH: i32 = 16;
 pub const LIMIT: i32 = 24;
 /// Where a buffer's room starts.
 pub const BUFFER_SIZE: u32 = 32;
+/// A new list of at least so many elements gets a little room at both ends.
+pub const MARGIN_FROM: usize = 64;
 
 /// The state of a suspension whose result compiled code may read without asking the runtime.
 pub const READY: i64 = 2;
@@ -96,11 +101,11 @@ impl Layout {
 
     /// The object's size in words, or 0 if it came from `malloc`.
     pub(crate) fn class(self) -> usize {
-        (self.0 & 63) as usize
+        (self.0 & CLASS_MASK) as usize
     }
 
     pub fn with_class(self, class: usize) -> Layout {
-        Layout(self.0 & !63 | class as u32)
+        Layout(self.0 & !CLASS_MASK | class as u32)
     }
 
     pub(crate) fn form(self) -> Form {
@@ -112,12 +117,12 @@ impl Layout {
         }
     }
 
-    pub(crate) fn references(self) -> usize {
+    pub fn references(self) -> usize {
         (self.0 >> 8 & 255) as usize
     }
 
     /// A record's variant, a buffer's stride, or which Rust type a foreign object holds.
-    pub(crate) fn detail(self) -> usize {
+    pub fn detail(self) -> usize {
         (self.0 >> 16) as usize
     }
 }

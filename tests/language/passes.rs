@@ -23,6 +23,9 @@ pub fn trials() -> Vec<Trial> {
         composed_functions_leave_no_closure,
         a_pipeline_builds_no_list,
         a_nested_comprehension_builds_no_list,
+        a_loop_over_joined_lists_builds_none,
+        a_pure_call_is_made_once,
+        an_overlapping_recursion_shares_calls,
         a_self_tail_call_is_a_loop_at_every_level,
         short_vectors_need_no_memory,
         a_step_of_bodies_allocates_only_their_list,
@@ -32,6 +35,12 @@ pub fn trials() -> Vec<Trial> {
         a_row_leaves_its_table_while_it_changes,
         a_loop_over_one_row_has_that_row_for_its_state,
         a_loop_has_a_version_without_checks,
+        a_list_that_grows_in_each_round_is_made_once,
+        a_branch_on_data_has_a_version_without_checks,
+        a_branch_on_the_index_keeps_its_reads,
+        a_set_that_must_copy_does_not_ask,
+        a_short_list_is_made_and_freed_in_line,
+        a_sum_of_short_vectors_builds_no_list,
         a_division_of_naturals_needs_no_check,
         a_cheap_branch_is_a_select,
         a_search_from_the_front_checks_no_index,
@@ -121,6 +130,36 @@ fn a_pipeline_builds_no_list() {
         "{after}"
     );
     assert!(!innermost_loops(&after).is_empty(), "{after}");
+}
+
+fn a_loop_over_joined_lists_builds_none() {
+    let program = "let squares = [k * k for k in [1..n]]
+                   print(sum(map([7] ++ squares ++ [2..n] ++ filter([3..n], (k) -> k % 7 == 0), (k) -> k + 1)))";
+    assert_removed(program, &["= concat ", MAPPED_LIST, FILTERED_LIST]);
+}
+
+fn a_pure_call_is_made_once() {
+    let calls = |step: &str| {
+        let program =
+            format!("let rec f = (k) -> if k < 2 then {step} else 3 - f(k / 2)\nprint(f(n) * f(n))");
+        ir(&program, "-O2")
+            .split("\nfn ")
+            .find(|text| text.contains("main"))
+            .map(|main| main.matches("call f").count())
+    };
+    assert_eq!([calls("k"), calls("{ print(k); k }")], [Some(1), Some(2)]);
+}
+
+fn an_overlapping_recursion_shares_calls() {
+    let reads_a_result_twice = |second| {
+        let program = format!("let rec f = (k) -> if k < 2 then k else f(k - 1) + f({second})\nprint(f(n))");
+        let after = ir(&program, "-O2");
+        let text = after.split("\nfn ").find(|text| text.starts_with("f.")).expect("f is not inlined away");
+        let mentions = |name| text.split([' ', '\n', ',', ':']).filter(|&word| word == name).count();
+        let calls = text.lines().filter(|line| line.contains("= call f") || line.contains("= scope "));
+        calls.filter_map(|line| line.trim_start().split([' ', ':']).next()).any(|result| mentions(result) > 2)
+    };
+    assert!(reads_a_result_twice("k - 2") && !reads_a_result_twice("k / 2"));
 }
 
 fn a_nested_comprehension_builds_no_list() {
@@ -216,6 +255,52 @@ fn a_loop_has_a_version_without_checks() {
     let versions = Vec::from_iter(loops.iter().filter(|text| text.contains("float_divide")));
     let summary = |text: &&String| (text.contains("check"), text.matches("= element").count());
     assert_eq!(Vec::from_iter(versions.iter().map(summary)), [(false, 1), (true, 2)], "{versions:#?}");
+}
+
+fn a_list_that_grows_in_each_round_is_made_once() {
+    assert_removed("print(with xs = [1, 1] for k in [1..n] { xs ++ [xs[k] + xs[k - 1]] })", &["= append "]);
+    assert_removed("print(with xs = [1] for k in [1..n] { (head(xs) + k) :: xs })", &["= prepend "]);
+}
+
+/// Whether some version of a loop with this choice checks no index.
+fn has_unchecked_choice(condition: &str) -> bool {
+    let program = format!(
+        "let (xs, ys) = (sort([0..n]), sort([0..n]))
+         print(sum([if {condition} then xs[i - 1] else 12345 - ys[i] for i in [1..n]]))"
+    );
+    innermost_loops(&ir(&program, "-O2"))
+        .iter()
+        .any(|text| text.contains("12345") && !text.contains("= check "))
+}
+
+fn a_branch_on_data_has_a_version_without_checks() {
+    assert!(has_unchecked_choice("xs[i] == 7"));
+}
+
+fn a_branch_on_the_index_keeps_its_reads() {
+    assert!(!has_unchecked_choice("i > 7"));
+}
+
+fn a_set_that_must_copy_does_not_ask() {
+    let program =
+        "let rec go = (xs, k) -> if k == 0 then xs[0] else sum([go(set(xs, i, k), k - 1) for i in [1..k]])
+                   print(go(fill(n + 1, 0), n))";
+    let [before, after] = ["-O0", "-O2"].map(|level| low_ir(program, level));
+    assert!(
+        before.contains("claim") && !after.contains("claim") && after.contains("vec3_list_unshare"),
+        "{after}"
+    );
+}
+
+fn a_short_list_is_made_and_freed_in_line() {
+    let program = "let rec go = (xs, k) -> if k == 0 then xs[0] else go(xs * 2, k - 1) % 7 + xs[k]
+                   print(go(fill(n + 1, 0), n))";
+    let [before, after] = ["-O0", "-O2"].map(|level| low_function(program, level, " go("));
+    assert!(!before.contains("add context") && after.matches("add context").count() >= 2, "{after}");
+}
+
+fn a_sum_of_short_vectors_builds_no_list() {
+    assert_removed("print(sum([[1.0 / k, 2.0 * k] for k in [1..n]]))", &[MAPPED_LIST]);
 }
 
 fn a_division_of_naturals_needs_no_check() {

@@ -35,7 +35,7 @@ mod visit;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use vec3_runtime::{Routine, Service};
 pub use verify::verify;
 pub use visit::Use;
@@ -101,6 +101,8 @@ pub struct Function {
     pub blocks: Table<BlockId, Block>,
     /// For some of the references that are loaded from records, what kind of record that is.
     pub records: FxHashMap<ValueId, Record>,
+    /// Some of the buffers whose elements hold no references.
+    pub flat_buffers: FxHashSet<ValueId>,
 }
 
 #[derive(Clone, Copy, Debug)]

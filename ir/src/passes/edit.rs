@@ -84,7 +84,7 @@ impl Renaming {
             }
             body.exit.operands_mut(|operand| self.read(operand));
             if let Exit::Break(label, _) | Exit::Continue(label, _) = &mut body.exit {
-                *label = self.labels[label];
+                *label = self.labels.get(label).copied().unwrap_or(*label);
             }
         });
         copy

@@ -40,6 +40,7 @@ pub fn run(program: &mut Program) -> bool {
         let mut size = weight(&caller.body);
         let full = if graph.nodes[id].is_recursive { FULL_RECURSIVE } else { FULL };
         let full_in_loops = full.max(size) + RESERVE_FOR_LOOPS;
+        let mut absorbed = Vec::new();
         let inlined = expand(&mut caller, &mut |callee, in_loop| {
             let (node, function) = (graph.nodes[callee], &program.functions[callee]);
             let is_wanted = match sizes[callee] {
@@ -57,10 +58,13 @@ pub fn run(program: &mut Program) -> bool {
             };
             is_wanted.then(|| {
                 size += sizes[callee];
+                absorbed.extend((node.mentions == 1).then_some(callee));
                 function
             })
         });
         program.functions[id] = caller;
+        // Along a chain of functions that are called once, the copies would fill the memory.
+        absorbed.into_iter().for_each(|callee| drop(edit::detach(program, callee)));
         if inlined {
             tidy(program, &effects, id);
         }

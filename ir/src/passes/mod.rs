@@ -21,6 +21,7 @@ mod fuse;
 mod globals;
 mod inline;
 mod parallelise;
+mod preallocate;
 mod promote;
 mod ranges;
 mod simplify;
@@ -76,6 +77,7 @@ pub fn optimise(program: &mut Program, Settings { optimise, threads, .. }: Setti
     run("vacate", vacate::run);
     run("unroll_recursion", unroll_recursion::run);
     run("calculus", calculus::finish);
+    run("preallocate", preallocate::run);
     if threads {
         run("parallelise", parallelise::run);
     }
@@ -92,6 +94,6 @@ fn tidy_all(program: &mut Program) -> bool {
 
 /// Clears away what another pass leaves behind in one function.
 fn tidy(program: &mut Program, effects: &Effects, id: FuncId) {
-    simplify::function(program, id);
+    simplify::function(program, effects, id);
     dead_code::function(&mut program.functions[id], &program.types, effects);
 }

@@ -77,7 +77,7 @@ impl List {
             return Ok(List { buffer: nil.cast(), first: nil.cast(), length, layout });
         }
         // A long vector is often given a boundary, as in `[0.0] ++ inner ++ [0.0]`.
-        let margin = if length >= 64 { 2 } else { 0 };
+        let margin = if length >= layout::MARGIN_FROM { 2 } else { 0 };
         let mut list = List::with_room(margin, length + margin, layout).ok_or_else(|| too_long(length))?;
         list.length = length;
         if layout.references() == 0 {
@@ -227,7 +227,31 @@ impl List {
         Ok(list)
     }
 
+    /// Whether moving it is a mere copy of bytes, which leaves its buffer to others.
+    fn is_flat_and_shared(&self) -> bool {
+        self.layout.references() == 0 && self.buffer().header.count.load(Ordering::Relaxed) > 1
+    }
+
+    /// As `moved`, for elements that hold no references. A search does this at each step.
+    #[inline(always)]
+    fn copied(self, front: usize, back: usize) -> Outcome<List> {
+        let mut copy =
+            List::with_room(front, self.length + back, self.layout).ok_or_else(|| too_long(self.length))?;
+        copy.length = self.length;
+        // SAFETY: the buffer is new, and has room for the elements.
+        unsafe {
+            (*copy.buffer).high = copy.end();
+            ptr::copy_nonoverlapping(self.first, copy.first, self.length * self.stride());
+        }
+        self.release();
+        Ok(copy)
+    }
+
+    #[inline]
     pub fn unshared(mut self) -> Outcome<List> {
+        if self.is_flat_and_shared() {
+            return self.copied(0, 0);
+        }
         if self.reclaim() {
             self.trim();
             return Ok(self);
@@ -237,13 +261,27 @@ impl List {
 
     /// The same elements with room for `needed` more at one end. Room grows in proportion to the
     /// length, and the other end keeps what it has, so growing at both ends is amortised O(1).
-    pub fn grown(mut self, end: End, needed: usize) -> Outcome<List> {
+    #[inline]
+    pub fn grown(self, end: End, needed: usize) -> Outcome<List> {
+        if !self.is_flat_and_shared() || self.room(End::Front) + self.room(End::Back) > 0 {
+            return self.regrown(end, needed);
+        }
+        let spare = self.spare(needed);
+        if end == End::Front { self.copied(spare, 0) } else { self.copied(0, spare) }
+    }
+
+    fn spare(&self, needed: usize) -> usize {
+        needed + if self.is_unique() { self.length } else { self.length / 2 }.max(3)
+    }
+
+    #[inline(never)]
+    fn regrown(mut self, end: End, needed: usize) -> Outcome<List> {
         self.reclaim();
         self.trim();
         if self.room(end) >= needed * self.stride() {
             return Ok(self);
         }
-        let spare = needed + if self.is_unique() { self.length } else { self.length / 2 }.max(3);
+        let spare = self.spare(needed);
         let other_end = if end == End::Front { End::Back } else { End::Front };
         let other_room = self.room(other_end) / self.stride();
         let from_malloc = self.is_unique() && self.buffer().header.layout.class() == 0;

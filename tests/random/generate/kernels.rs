@@ -4,7 +4,18 @@
 use super::{Form, Generator};
 use crate::types::{INT, Level, Type};
 
-pub const FORMS: &[Form] = &[(5, floats), (4, ints), (2, table), (3, built_by_recursion), (1, rebuilt)];
+pub const FORMS: &[Form] = &[
+    (5, floats),
+    (4, ints),
+    (2, table),
+    (3, built_by_recursion),
+    (1, rebuilt),
+    (4, linked),
+    (3, overlapping),
+    (3, joined),
+    (6, recurrence),
+    (3, search),
+];
 
 const FLOAT: Type = Type::Number(Level::Float);
 
@@ -158,4 +169,94 @@ fn rebuilt(g: &mut Generator, ty: &Type) -> Option<String> {
         "({{ let (first, second) = ({first}, {second}); let early = foldLeft(enumerate(first), Bare, grow); \
          inOrder(foldLeft(enumerate(second ++ second), early, grow)){kept} }})"
     ))
+}
+
+/// Updates the lists in a chain's links while it walks or rebuilds the chain, and reads the old ones after.
+fn linked(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == INT).then(|| {
+        let changed = g.pick(&["set(xs, 0, 9)", "(xs ++ [5])", "(4 :: xs)", "set(xs[1..], 0, 7)", "xs"]);
+        let old = g.pick(&["xs[0]", "len(xs)", "sum(xs)", "weigh(chain)", "0"]);
+        let step = match g.below(5) {
+            0 => format!("Link({changed}, go(rest))"),
+            1 => format!("Link({changed}, Link(xs, go(rest)))"),
+            2 => format!("Link([sum({changed}) + weigh(go(rest)) + {old}, 1], End)"),
+            3 => format!("{{ let ys = {changed}; Link(ys ++ [{old} % 9], go(rest)) }}"),
+            _ => format!("if len(xs) % 2 == 0 then Link({changed}, rest) else Link(xs, go(rest))"),
+        };
+        let (link, kept) = (g.pick(&["[0..k]", "sort([0..k])", "row"]), g.pick(&["", " + weigh(first)"]));
+        format!(
+            "({{ let rec go = (chain) -> match chain {{ Link(xs, rest) -> {step}, End -> End }}; let n = {}; \
+             let row = [0..n]; let first = with c = End for k in [1..n % 7] {{ Link({link}, c) }}; \
+             weigh(go(first)){kept} }})",
+            g.rounds()
+        )
+    })
+}
+
+/// A recursion that makes some calls twice.
+fn overlapping(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == INT).then(|| {
+        let arguments = ["n - 1, k", "n - 2, k", "n - 1, k - 1", "n - 1, k + 1", "n / 2, k"];
+        let calls = [(); 2].map(|()| format!("ways({})", g.pick(&arguments)));
+        let (base, step) = (g.pick(&["n", "k", "1", "traced(1)"]), g.polynomial(&[&calls[1], "n"], 1));
+        let (end, rounds) = (g.pick(&["n < 2", "n < 1 || k == 0"]), g.rounds());
+        format!(
+            "({{ let rec ways = (n, k) -> if {end} then {base} else ({} + {} + {step}) % 1009; ways({rounds} % 6, 2) }})",
+            calls[0], calls[1]
+        )
+    })
+}
+
+/// A loop over lists that `++` joins.
+fn joined(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == INT || *ty == INT.list()).then(|| {
+        let parts = ["[1..n]", "ks", "[k * 3 for k in ks]", "[k for k in ks if k > 2]", "[n]", "ks[1..]"];
+        let whole = (0..2 + g.below(2)).map(|_| g.pick(&parts)).collect::<Vec<_>>().join(" ++ ");
+        let item = g.polynomial(&["i", "x", "n"], 2);
+        let list = format!("[{item} for (i, x) in enumerate({whole}){}]", g.pick(&["", " if x != 4"]));
+        let value = if *ty == INT { format!("sum({list})") } else { list };
+        format!("({{ let n = {}; let ks = [k * k % 11 for k in [0..n]]; {value} }})", g.rounds())
+    })
+}
+
+/// A row that grows by one item in each round, from reads under branches on the data or on the index.
+fn recurrence(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == INT || *ty == INT.list()).then(|| {
+        let read = |g: &mut Generator| match g.below(3) {
+            0 if g.dares() => "row[i + 1]".to_owned(),
+            0 => format!("row[{}]", g.pick(&["i", "0", "len(row) - 1", "i / 2"])),
+            _ => format!("ks[{}]", g.near("i", "n")),
+        };
+        let [tested, first, second] = [(); 3].map(|()| read(g));
+        let (test, guarded) = match g.below(4) {
+            0 => ("i > 2".to_owned(), "ks[i - 3]"),
+            1 => (format!("{tested} > 99"), "ks[i + 5]"),
+            _ => (format!("{tested} < {}", g.pick(&["5", "n", "ks[i]"])), "1"),
+        };
+        let [then, otherwise] =
+            [format!("({first} + {guarded}) % 13"), format!("{} % 17", g.polynomial(&[&second, "i"], 1))];
+        let step = match g.below(5) {
+            0 => format!("(if {test} then {then} else {otherwise}) :: row"),
+            1 => format!("if {test} then row ++ [{then}] else row ++ [{otherwise}]"),
+            2 => format!("if {test} then {then} :: row else row ++ [{otherwise}]"),
+            3 => format!("set(row ++ [1], i, if {test} then {then} else {otherwise})"),
+            _ => format!("row ++ [if {test} then {then} else {otherwise}]"),
+        };
+        let list = format!("(with row = {} for i in range(0, n) {{ {step} }})", g.pick(&["[3]", "[n, 2]"]));
+        let value = if *ty == INT { format!("sum({list})") } else { list };
+        format!("({{ let n = {}; let ks = [k * k % 11 for k in [0..n + 1]]; {value} }})", g.rounds())
+    })
+}
+
+/// A search that changes a list in several ways, and so still needs the old one.
+fn search(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == INT).then(|| {
+        let moves = ["set(xs, k, depth)", "k :: xs", "xs ++ [k]", "filter(xs, (x) -> x != k) ++ [1, 2]"];
+        let (moved, start) = (g.pick(&moves), g.pick(&["[0..n + 1]", "[1, 2, 3]", "[0..n + 3][1..n + 3]"]));
+        format!(
+            "({{ let rec go = (xs, depth) -> if depth == 0 then xs .* [1..len(xs)] \
+             else sum([go({moved}, depth - 1) % 101 + xs[k] for k in [0..1]]); let n = {}; go({start}, n % 4) }})",
+            g.rounds()
+        )
+    })
 }

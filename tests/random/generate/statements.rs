@@ -7,7 +7,9 @@ use crate::types::Type;
 pub const TYPE_MARK: &str = "#type";
 
 /// A program starts with those of them that it uses.
-const DEFINITIONS: [(&str, &str); 6] = [
+const DEFINITIONS: [(&str, &str); 8] = [
+    ("Link(", "type Chain = End | Link([int], Chain)"),
+    ("weigh", "let rec weigh = (c) -> match c { Link(xs, rest) -> (sum(xs) + 3 * weigh(rest)) % 997, End -> 0 }"),
     ("Bare", "type Search<a> = Bare | Fork(Search<a>, int, a, Search<a>)"),
     (
         "grow",

@@ -1,5 +1,6 @@
 //! Puts a low function together, and folds the constants that lowering itself makes.
 
+use std::mem;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -77,6 +78,15 @@ impl Emitter {
 
     pub fn keep(&mut self, instruction: Instruction) {
         self.function.blocks[self.current].instructions.push(instruction);
+    }
+
+    /// Has `write` emit something in the place of each of a block's instructions.
+    pub fn rewrite(&mut self, id: BlockId, mut write: impl FnMut(&mut Emitter, Instruction)) {
+        let Block { instructions, exit, .. } = &mut self.function.blocks[id];
+        let (instructions, exit) = (mem::take(instructions), mem::take(exit));
+        self.current = id;
+        instructions.into_iter().for_each(|instruction| write(self, instruction));
+        self.end(exit);
     }
 
     pub fn pack(&mut self, floats: Words) -> Operand {

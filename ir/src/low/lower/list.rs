@@ -12,6 +12,9 @@ use crate::high::{self, Comparison, TypeId};
 use crate::low::Operand::Int;
 use crate::low::{Binary, BlockId, Cell, Op, Operand, Place, Service, Type, Unary};
 
+/// In bytes.
+const FIRST_ROOM: u32 = 128;
+
 pub struct List {
     pub buffer: Operand,
     pub first: Operand,
@@ -83,6 +86,15 @@ impl Lowering<'_, '_> {
         List { buffer: words[0], first: words[1], length: words[2], shape }
     }
 
+    pub(super) fn note_buffer(&mut self, variable: high::VarId, words: &[Operand]) {
+        let types = &self.unit.program.types;
+        if let high::Type::List(element) = types[self.source.variables[variable].ty]
+            && types.is_plain(element)
+        {
+            self.emit.function.flat_buffers.extend(words[0].value());
+        }
+    }
+
     fn new_list(&mut self, shape: Rc<Shape>, length: Operand, site: Option<high::Operand>) -> List {
         let is_at_hand =
             |site: &high::Operand| site.variable().is_none_or(|own| self.source.parameters.contains(&own));
@@ -112,11 +124,28 @@ impl Lowering<'_, '_> {
         list.words()
     }
 
-    pub(super) fn reserve(&mut self, ty: TypeId, room: high::Operand) -> Words {
-        let (shape, room) = (self.element_shape(ty), self.word(room));
+    pub(super) fn reserve(&mut self, ty: TypeId, room: Operand) -> Words {
+        let shape = self.element_shape(ty);
         let List { buffer, first, .. } = self.new_list(shape, room, None);
         self.emit.set_field(buffer, HIGH, first);
         vec![buffer, first, Int(0)]
+    }
+
+    /// Starts with room for a few items, since most such lists are short, and keeps none for an empty one.
+    pub(super) fn build(&mut self, ty: TypeId, sink: high::VarId, block: &high::Block) -> Option<Words> {
+        let room = (FIRST_ROOM / self.element_shape(ty).element.size).max(1);
+        let (none, start) = (self.list_of(ty, &[]), self.reserve(ty, Int(room.into())));
+        self.bind(sink, start);
+        let full = self.block(block, ty, None)?;
+        let emit = &mut self.emit;
+        let (has_items, empty, after) =
+            (emit.compare(Comparison::Less, Int(0), full[2]), emit.block(), emit.block());
+        emit.guard(has_items, empty);
+        emit.jump(after, full);
+        emit.current = empty;
+        emit.jump(after, none);
+        emit.current = after;
+        Some(emit.parameters(after, &[Type::Ref, Type::Int, Type::Int]))
     }
 
     pub(super) fn tabulate(

@@ -233,6 +233,7 @@ impl<'a> Lowering<'a, '_> {
             let types = this.types(source.variables[parameter].ty);
             let words = this.emit.parameters(BlockId::ENTRY, &types);
             this.name(parameter, &words);
+            this.note_buffer(parameter, &words);
             arguments.extend(words);
             this.receive(parameter, start);
         }
@@ -258,6 +259,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn bind(&mut self, variable: VarId, words: Words) {
         self.name(variable, &words);
+        self.note_buffer(variable, &words);
         self.variables[variable] = words;
     }
 

@@ -68,7 +68,10 @@ impl Lowering<'_, '_> {
 
             Op::Text(ref text) => self.unit.text(text),
             Op::List(ref items) => self.list_of(ty, items),
-            Op::Reserve(room) => self.reserve(ty, room),
+            Op::Reserve(room) => {
+                let room = self.word(room);
+                self.reserve(ty, room)
+            }
             Op::Range { first, step, count } => self.range(ty, first, step, count, list_site),
             Op::Length(list) => vec![self.list(list).length],
             Op::Element { list, index } => self.element(list, index),
@@ -96,11 +99,7 @@ impl Lowering<'_, '_> {
             Op::Tabulate { count, index, ref block } => self
                 .fill(ty, count, index, block, list_site)
                 .unwrap_or_else(|| self.tabulate(ty, count, index, block, list_site)),
-            Op::Build { sink, ref block } => {
-                let empty = self.list_of(ty, &[]);
-                self.bind(sink, empty);
-                self.block(block, ty, None)?
-            }
+            Op::Build { sink, ref block } => self.build(ty, sink, block)?,
         };
         (ty != TypeId::NEVER).then_some(words)
     }

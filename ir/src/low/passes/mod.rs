@@ -1,6 +1,7 @@
 //! The passes over the low IR, in their order.
 
 mod borrow;
+mod copies;
 mod dead;
 mod forward;
 mod free_lists;
@@ -12,6 +13,7 @@ mod peel;
 mod refcount;
 mod reuse;
 mod select;
+mod short_lists;
 mod stack;
 mod thread;
 mod unique;
@@ -37,9 +39,13 @@ pub fn run(program: &mut Program, Settings { optimise, machine, .. }: Settings, 
     }
     let counted = borrow::run(program);
     let borrowed = program.functions.values().map(|function| function.borrowed.clone()).collect();
-    for (function, counted) in program.functions.values_mut().zip(counted.values()) {
+    for (id, counted) in counted.iter() {
+        let function = &mut program.functions[id];
         refcount::run(function, counted, &borrowed);
         order::run(function);
+        if optimise && copies::run(function) {
+            order::run(function);
+        }
         if optimise && unique::run(function) {
             tidy(function);
         }
@@ -51,6 +57,8 @@ pub fn run(program: &mut Program, Settings { optimise, machine, .. }: Settings, 
             reuse::run(function);
             order::run(function);
             free_lists::run(function);
+            order::run(function);
+            short_lists::run(id, function);
             order::run(function);
         }
     }

@@ -11,7 +11,7 @@
 use std::collections::BTreeSet;
 use std::mem;
 
-use super::liveness;
+use super::liveness::Liveness;
 use crate::low::{Block, BlockId, Exit, FuncId, Function, Instruction, Op, Operand, Type, Use, ValueId};
 use crate::table::Table;
 
@@ -24,7 +24,7 @@ struct Counter<'a> {
     function: &'a Function,
     counted: &'a Table<ValueId, bool>,
     borrowed: &'a Table<FuncId, Vec<bool>>,
-    live_in: Table<BlockId, Vec<ValueId>>,
+    liveness: Liveness,
 }
 
 /// The references that an instruction or exit uses.
@@ -48,7 +48,7 @@ pub fn run(function: &mut Function, counted: &Table<ValueId, bool>, borrowed: &T
     if function.values.values().all(|value| value.ty != Type::Ref) {
         return;
     }
-    let counter = Counter { function, counted, borrowed, live_in: liveness::live_in(function, counted) };
+    let counter = Counter { function, counted, borrowed, liveness: Liveness::new(function, counted) };
     let owned = counter.owned();
     let changes: Vec<_> = function.blocks.values().map(|block| counter.changes(block, &owned)).collect();
     for (id, changes) in function.blocks.ids().zip(changes) {
@@ -71,12 +71,12 @@ impl Counter<'_> {
     }
 
     fn live_out(&self, block: &Block) -> Live {
-        block.exit.successors().flat_map(|successor| &self.live_in[successor]).copied().collect()
+        block.exit.successors().flat_map(|successor| &self.liveness.live_in[successor]).copied().collect()
     }
 
     /// What is live at the end of a block, but not in one of its successors.
     fn dying_toward(&self, live_out: &Live, successor: BlockId) -> Vec<ValueId> {
-        let survivors = &self.live_in[successor];
+        let survivors = &self.liveness.live_in[successor];
         live_out.iter().copied().filter(|value| survivors.binary_search(value).is_err()).collect()
     }
 
@@ -118,16 +118,17 @@ impl Counter<'_> {
             }
         }
 
-        let mut dies = |host: ValueId, is_needed: &dyn Fn(ValueId) -> bool| {
-            for &guest in guests[host].iter().filter(|&&guest| is_needed(guest)) {
-                shelters[guest].retain(|&shelter| shelter != host);
-            }
-        };
-        for block in function.blocks.values().filter(|_| !loads.is_empty()) {
+        for (id, block) in function.blocks.iter().filter(|_| !loads.is_empty()) {
+            let mut dies = |host: ValueId, is_listed: &dyn Fn(ValueId) -> bool| {
+                let is_needed = |guest| is_listed(guest) || self.liveness.passes_through(guest, id);
+                for &guest in guests[host].iter().filter(|&&guest| is_needed(guest)) {
+                    shelters[guest].retain(|&shelter| shelter != host);
+                }
+            };
             let live_out = self.live_out(block);
             for successor in block.exit.successors() {
                 for host in self.dying_toward(&live_out, successor) {
-                    dies(host, &|guest| self.live_in[successor].binary_search(&guest).is_ok());
+                    dies(host, &|guest| self.liveness.live_in[successor].binary_search(&guest).is_ok());
                 }
             }
             self.walk_back(block, |_, uses, live| {

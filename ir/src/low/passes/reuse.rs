@@ -162,7 +162,7 @@ impl Reuser {
         }
         match allocation.as_ref().and_then(|allocation| free_lists::request(&allocation.op)) {
             Some((layout, size)) => free_lists::write_header(emit, object, layout, size),
-            None => free_lists::give_back(emit, object, size),
+            None => free_lists::give_back(emit, object, Operand::Int(size.into())),
         }
         emit.jump(join, allocation.iter().map(|_| object).collect());
 

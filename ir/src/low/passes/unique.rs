@@ -36,7 +36,7 @@ pub fn run(function: &mut Function) -> bool {
 }
 
 /// The buffer whose count the block ends by comparing with one.
-fn tested_buffer(block: &Block) -> Option<ValueId> {
+pub fn tested_buffer(block: &Block) -> Option<ValueId> {
     let (Exit::Branch { condition, .. }, [.., load, test]) = (&block.exit, &block.instructions[..]) else {
         return None;
     };

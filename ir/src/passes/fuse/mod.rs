@@ -12,8 +12,9 @@
 //!
 //! Either way the producer moves down to its reader. `plan` decides where that is allowed and `merge`
 //! does it. Bringing the two into one function is left to `inline`, and ranges and slices, which need
-//! no loop, to `simplify`.
+//! no loop, to `simplify`. `joins` gives each side of a `++` a reader of its own.
 
+mod joins;
 mod merge;
 mod plan;
 mod timeline;
@@ -22,8 +23,9 @@ use super::tidy;
 use crate::analysis::{CallGraph, Effects};
 use crate::high::{Op, Program};
 
-/// One round fuses whole chains of one kind of producer. More are needed only where the kinds alternate.
-const ROUNDS: usize = 4;
+/// One round fuses whole chains of one kind of producer. More are needed only where the kinds alternate,
+/// and for each `++`.
+const ROUNDS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -54,6 +56,11 @@ pub fn run(program: &mut Program) -> bool {
                     tidy(program, &effects, id);
                     fused = true;
                 }
+            }
+            // A chain of readers is first made one, so that only that one need be split.
+            if !fused && joins::split_readers(&mut program.functions[id]) {
+                tidy(program, &effects, id);
+                fused = true;
             }
             changed |= fused;
             if !fused {

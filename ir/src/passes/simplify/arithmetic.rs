@@ -24,6 +24,16 @@ fn is_power_of_two(bits: u64) -> bool {
     bits.trailing_zeros() >= f64::MANTISSA_DIGITS - 1 && value.is_normal() && value.recip().is_normal()
 }
 
+/// The int that the operation adds a constant to, and that constant.
+pub fn shift(op: &Op) -> Option<(Operand, i64)> {
+    match *op {
+        Op::Binary(Binary::WrappingAdd, int, Int(distance))
+        | Op::Binary(Binary::WrappingAdd, Int(distance), int) => Some((int, distance)),
+        Op::Binary(Binary::WrappingSubtract, int, Int(distance)) => Some((int, distance.wrapping_neg())),
+        _ => None,
+    }
+}
+
 fn compare<T: PartialOrd>(comparison: Comparison, left: T, right: T) -> bool {
     match comparison {
         Comparison::Equal => left == right,
@@ -74,6 +84,9 @@ impl Simplifier<'_> {
             | (Binary::WrappingMultiply, other, Int(1)) => other,
             (Binary::WrappingMultiply, Int(0), _) | (Binary::WrappingMultiply, _, Int(0)) => Int(0),
             (Binary::WrappingSubtract, ..) if left == right => Int(0),
+            (Binary::WrappingAdd | Binary::WrappingSubtract, ..) => {
+                return self.fold_shifts(&Op::Binary(op, left, right));
+            }
             (Binary::FloatAdd, Float(a), Float(b)) => Operand::float(float(a) + float(b)),
             (Binary::FloatSubtract, Float(a), Float(b)) => Operand::float(float(a) - float(b)),
             (Binary::FloatMultiply, Float(a), Float(b)) => Operand::float(float(a) * float(b)),
@@ -88,6 +101,21 @@ impl Simplifier<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// Makes `(x - 1) - 1` the same value as `x - 2`.
+    fn fold_shifts(&mut self, op: &Op) -> Option<Operand> {
+        let (inner, second) = shift(op)?;
+        let (origin, first) = shift(self.definition(inner)?)?;
+        let shifted = match first.wrapping_add(second) {
+            distance @ 0.. => Op::Binary(Binary::WrappingAdd, origin, Int(distance)),
+            distance => Op::Binary(Binary::WrappingSubtract, origin, Int(distance.wrapping_neg())),
+        };
+        let value = self.emit(TypeId::INT, shifted);
+        if let Some(bounds) = self.result_bounds(op) {
+            self.facts.narrow(value, bounds);
+        }
+        Some(value)
     }
 
     fn fold_comparison(&self, comparison: Comparison, left: Operand, right: Operand) -> Option<Operand> {

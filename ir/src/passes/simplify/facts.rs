@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 use vec3_runtime::{Effect, Kind};
 
 use crate::analysis::Bounds;
-use crate::high::{Binary, Checked, Function, GlobalId, Op, Operand, Primitive, TypeId, Unary, VarId};
+use crate::high::{
+    Binary, Checked, FuncId, Function, GlobalId, Op, Operand, Primitive, TypeId, Unary, VarId,
+};
 
 /// An operation whose value can stand for a later one just like it. Sites are left out, since the later
 /// one cannot fail if the first did not.
@@ -19,6 +21,7 @@ pub enum Key {
     Binary(Binary, Operand, Operand),
     Checked(Checked, Operand, Operand),
     Primitive(Primitive, Vec<Operand>),
+    Call(FuncId, Vec<Operand>),
     Item(Operand, u32),
     VariantOf(Operand),
     Field(Operand, u32, u32),

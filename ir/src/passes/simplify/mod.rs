@@ -19,19 +19,22 @@ mod values;
 use std::mem;
 
 use rustc_hash::FxHashMap;
+use vec3_runtime::Effect;
 
 use self::facts::{Facts, Key};
 use super::edit;
-use crate::analysis::Bounds;
+use crate::analysis::{Bounds, Effects, ListTypes};
 use crate::high::{
-    Block, Body, Exit, FuncId, Function, Label, Op, Operand, Program, Statement, TypeId, Unary, VarId,
+    Block, Body, Call, Callee, Exit, FuncId, Function, Label, Op, Operand, Program, Statement, TypeId, Unary,
+    VarId,
 };
 
-pub fn function(program: &mut Program, id: FuncId) {
+pub fn function(program: &mut Program, effects: &Effects, id: FuncId) {
     let mut function = edit::detach(program, id);
     let body = mem::take(&mut function.body);
     let mut simplifier = Simplifier {
         program,
+        effects,
         function,
         facts: Facts::default(),
         definitions: FxHashMap::default(),
@@ -52,6 +55,7 @@ struct Target {
 
 struct Simplifier<'a> {
     program: &'a Program,
+    effects: &'a Effects,
     function: Function,
     facts: Facts,
     /// The operations that folding looks through. Their operands are in scope wherever their result is.
@@ -263,13 +267,23 @@ impl Simplifier<'_> {
         if let Some(value) = self.fold(&op, self.function.variables[result].ty) {
             return self.replace(result, value);
         }
-        if let Some(key) = Key::of(&op, &self.function) {
+        if let Some(key) = Key::of(&op, &self.function).or_else(|| self.key_of_call(result, &op)) {
             if let Some(value) = self.facts.computed(&key) {
                 return self.replace(result, value);
             }
             self.facts.remember(key, Operand::Var(result));
         }
         self.keep(result, op);
+    }
+
+    fn key_of_call(&self, result: VarId, op: &Op) -> Option<Key> {
+        let Op::Call(Call { callee: Callee::Function(callee), arguments, .. }) = op else { return None };
+        let held = ListTypes::held_by(&self.program.types, self.function.variables[result].ty);
+        let values = arguments.iter().filter(|&&each| self.function.type_of(each) != TypeId::SITE);
+        let is_writer = |&each: &Operand| self.function.type_of(each) == TypeId::WRITER;
+        let is_repeatable = self.effects.of_function(*callee).effect != Effect::Impure;
+        (is_repeatable && held.is_empty() && !arguments.iter().chain([&result.into()]).any(is_writer))
+            .then(|| Key::Call(*callee, values.copied().collect()))
     }
 
     /// Adds a new operation, or gives the value that it folds to.

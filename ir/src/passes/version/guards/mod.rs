@@ -6,15 +6,19 @@
 //! - An index that is linear in the loop's own is tested in the first round and the last.
 //! - What is the same in each round is computed once, and a read of a list gets a test of its own.
 //!
-//! Only a check that every round makes becomes a test. Another might fail the test in a round that
-//! never makes it, and so keep the loop from its fast version.
+//! Only a check that every round makes, or that `lift` expects any round to pass, becomes a test. Another might
+//! fail the test in a round that never makes it, and so keep the loop from its fast version.
+
+mod lift;
 
 use std::mem;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use vec3_runtime::Effect;
 
-use super::{lengths, totals};
+use self::lift::Lifted;
+use super::lengths::{self, Path};
+use super::totals;
 use crate::analysis::Bounds;
 use crate::high::{
     Binary, Block, Body, Checked, Comparison, Exit, Function, Label, Op, Operand, Statement, TypeId, Types,
@@ -27,7 +31,7 @@ use crate::passes::writer::Writer;
 const SMALL: i64 = 1 << 30;
 const SMALL_BOUNDS: Bounds = Bounds { low: 0, high: SMALL as i128 - 1 };
 /// Bounds how deep the tests nest.
-const MAX_TESTS: usize = 48;
+const MAX_TESTS: usize = 64;
 
 pub struct Fast {
     /// Each condition, with the statements that come before it.
@@ -61,13 +65,21 @@ struct Estimate {
 
 struct Guards<'a> {
     writer: Writer<'a>,
+    types: &'a Types,
+    /// The loop's first state, and the part of it that each of these lists is as long as.
+    initial: Operand,
+    kept_lengths: FxHashMap<Operand, Path>,
     tests: Vec<(Vec<Statement>, Operand)>,
     /// The variables that may differ between rounds.
     varying: FxHashSet<VarId>,
     estimates: FxHashMap<VarId, Estimate>,
     small: FxHashSet<Operand>,
+    /// The ints that have been tested not to be negative.
+    lengths: FxHashSet<Operand>,
     /// The index and the length of each test of bounds in the loop.
     comparisons: FxHashMap<Operand, (Operand, Operand)>,
+    /// The truths that follow from the loop's index.
+    positional: FxHashSet<Operand>,
     has_gained: bool,
 }
 
@@ -82,11 +94,16 @@ pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Op
     };
     let mut guards = Guards {
         writer: Writer::new(function),
+        types,
+        initial,
+        kept_lengths,
         tests: Vec::new(),
         varying,
         estimates: FxHashMap::default(),
         small: FxHashSet::default(),
+        lengths: FxHashSet::default(),
         comparisons: FxHashMap::default(),
+        positional: FxHashSet::default(),
         has_gained: false,
     };
     let last = guards.writer.int(Binary::WrappingSubtract, *count, 1);
@@ -97,15 +114,20 @@ pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Op
 
     let mut runs_each_round = true;
     for mut statement in mem::take(&mut block.body.statements) {
-        if let Op::Length(list) = &mut statement.op
-            && let Some(path) = kept_lengths.get(list)
-        {
-            *list = lengths::part(&mut guards.writer, types, initial, path);
+        if let (true, Op::Scope(inner)) = (runs_each_round, &mut statement.op) {
+            let mut lifted = Lifted::default();
+            guards.lift_from_body(&mut inner.body, &mut lifted);
+            block.body.statements.extend(lifted.statements);
         }
         runs_each_round &= !statement.leaves_to(block.label);
         updates_state |= runs_each_round
-            && matches!(statement.op, Op::Set { list, .. } if kept_lengths.get(&list).is_some_and(Vec::is_empty));
+            && matches!(statement.op, Op::Set { list, .. } if guards.kept_lengths.get(&list).is_some_and(Vec::is_empty));
         block.body.statements.extend(guards.statement(statement, runs_each_round));
+    }
+    if runs_each_round {
+        let mut lifted = Lifted::default();
+        guards.lift_from_exit(&mut block.body.exit, &mut lifted);
+        block.body.statements.extend(lifted.statements);
     }
     let top_level: FxHashSet<_> = block.body.statements.iter().map(|statement| statement.result).collect();
     block.body.each_statement_mut(|statement| {
@@ -119,7 +141,7 @@ pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Op
         guards.bound_total(block, *initial, &additions);
     }
     if let (true, Op::For { initial, .. }) = (updates_state, &mut op) {
-        *initial = guards.unshared(types, *initial);
+        *initial = guards.unshared(*initial);
     }
     let Guards { writer, tests, has_gained, .. } = guards;
     (has_gained && tests.len() <= MAX_TESTS).then_some(Fast { tests, statements: writer.statements, op })
@@ -173,17 +195,23 @@ impl Guards<'_> {
     }
 
     /// Sets an element to itself. Any copy is then made before the loop, which need not ask whether it must.
-    fn unshared(&mut self, types: &Types, list: Operand) -> Operand {
+    fn unshared(&mut self, list: Operand) -> Operand {
         let (ty, index) = (self.writer.type_of(list), Operand::Int(0));
         let length = self.writer.push(TypeId::INT, Op::Length(list));
         self.require_below(index, length);
-        let item = self.writer.push(types.element(ty), Op::Element { list, index });
+        let item = self.writer.push(self.types.element(ty), Op::Element { list, index });
         self.writer.push(ty, Op::Set { list, index, item })
     }
 
     /// Gives the statement back if it stays in the loop.
     fn statement(&mut self, mut statement: Statement, runs_each_round: bool) -> Option<Statement> {
+        if let Op::Length(list) = &mut statement.op
+            && let Some(path) = self.kept_lengths.get(list)
+        {
+            *list = lengths::part(&mut self.writer, self.types, self.initial, path);
+        }
         self.estimate(&mut statement);
+        self.note_position(&statement);
         let mut is_fixed = true;
         statement.op.operands(|&operand| is_fixed &= self.is_fixed(operand));
         match statement.op {
@@ -224,17 +252,30 @@ impl Guards<'_> {
             self.has_gained = true;
             return true;
         }
-        let Some(&(index, length)) = self.comparisons.get(&condition) else { return false };
-        let Some(Estimate { ends: Some(ends), provisos, .. }) =
-            self.known(index).filter(|_| self.is_fixed(length))
-        else {
+        self.comparisons
+            .get(&condition)
+            .copied()
+            .is_some_and(|(index, length)| self.is_always_below(index, length))
+    }
+
+    /// As `is_proved`. If both are linear in the loop's index, the first and the last round decide.
+    fn is_always_below(&mut self, index: Operand, length: Operand) -> bool {
+        let ends = |int| match self.known(int)? {
+            _ if self.is_fixed(int) => Some(([int; 2], Vec::new())),
+            Estimate { ends, provisos, .. } => Some((ends?, provisos)),
+        };
+        let Some(((indexes, provisos), (lengths, more))) = ends(index).zip(ends(length)) else {
             return false;
         };
-        // A length that wrapped would let a negative index pass.
-        let is_length = self.writer.compare(Comparison::LessOrEqual, 0, length);
-        self.require(is_length);
-        self.rely_on(&provisos);
-        ends.into_iter().for_each(|end| self.require_below(end, length));
+        self.rely_on(&[provisos, more].concat());
+        for (index, length) in indexes.into_iter().zip(lengths) {
+            // A length that wrapped would let a negative index pass.
+            if self.lengths.insert(length) {
+                let is_length = self.writer.compare(Comparison::LessOrEqual, 0, length);
+                self.require(is_length);
+            }
+            self.require_below(index, length);
+        }
         true
     }
 
