@@ -146,9 +146,16 @@ impl Strategy for Programs {
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         loop {
             let seed = runner.rng().next_u64();
-            let best = Attempt::new(seed, HashMap::new());
-            if best.text.len() <= self.longest {
-                return Ok(Shrinker { seed, best, trial: None, next: 0, improved: false });
+            let best = Attempt::new(seed, self.longest, HashMap::new());
+            if best.text.contains("print") && best.text.len() <= self.longest {
+                return Ok(Shrinker {
+                    seed,
+                    longest: self.longest,
+                    best,
+                    trial: None,
+                    next: 0,
+                    improved: false,
+                });
             }
         }
     }
@@ -161,8 +168,8 @@ struct Attempt {
 }
 
 impl Attempt {
-    fn new(seed: u64, edits: HashMap<u64, Edit>) -> Attempt {
-        let (text, choices) = generate::program(Choices::new(seed, edits));
+    fn new(seed: u64, longest: usize, edits: HashMap<u64, Edit>) -> Attempt {
+        let (text, choices) = generate::program(Choices::new(seed, edits), longest);
         Attempt { text, candidates: choices.candidates(), edits: choices.edits }
     }
 }
@@ -170,6 +177,7 @@ impl Attempt {
 /// Keeps each edit that shortens the program and still fails, until a whole round finds none.
 pub struct Shrinker {
     seed: u64,
+    longest: usize,
     best: Attempt,
     trial: Option<Attempt>,
     next: usize,
@@ -190,7 +198,7 @@ impl Shrinker {
             self.next += 1;
             let mut edits = self.best.edits.clone();
             edits.insert(id, edit);
-            let trial = Attempt::new(self.seed, edits);
+            let trial = Attempt::new(self.seed, self.longest, edits);
             if trial.text.len() < self.best.text.len() {
                 self.trial = Some(trial);
                 return true;

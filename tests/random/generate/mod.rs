@@ -65,9 +65,9 @@ enum Meaning {
     Function(Signature),
 }
 
-pub fn program(choices: Choices) -> (String, Choices) {
+pub fn program(choices: Choices, room: usize) -> (String, Choices) {
     let mut generator = Generator { choices, scope: Vec::new(), declarations: Vec::new(), names: 0 };
-    (generator.top_level(), generator.choices)
+    (generator.top_level(room), generator.choices)
 }
 
 impl Generator {

@@ -29,10 +29,20 @@ const DEFINITIONS: [(&str, &str); 8] = [
 ];
 
 impl Generator {
-    pub(super) fn top_level(&mut self) -> String {
+    /// Leaves out each statement that would take them past `room` bytes.
+    pub(super) fn top_level(&mut self, mut room: usize) -> String {
         let mut definitions = self.declare_types();
         definitions.extend(DEFINITIONS.map(|(name, text)| (name.into(), text.into())));
-        let mut lines = self.several(10, Self::statement).concat();
+        let fitting = |g: &mut Self| {
+            let (outer, lines) = (g.scope.len(), g.statement());
+            let Some(left) = room.checked_sub(lines.iter().map(String::len).sum()) else {
+                g.scope.truncate(outer);
+                return Vec::new();
+            };
+            room = left;
+            lines
+        };
+        let mut lines = self.several(10, fitting).concat();
         // Whatever was done with them since, old values must be as they were.
         lines.extend(self.several(4, Self::print_variable).concat());
         for (name, text) in definitions.into_iter().rev() {
