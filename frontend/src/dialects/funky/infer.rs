@@ -61,6 +61,10 @@ impl Inference<'_> {
         self.types.show([self.schemes[binder].0]).concat()
     }
 
+    pub fn gives_number(&self) -> bool {
+        self.result.is_some_and(|ty| self.types.is_number(ty))
+    }
+
     pub fn show_result(&self) -> Option<String> {
         self.result.map(|ty| self.types.show([ty]).concat())
     }

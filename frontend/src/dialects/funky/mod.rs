@@ -113,6 +113,8 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
     }
     let exports =
         if request.goal == Goal::Library { exports(&program, &inference, request) } else { Vec::new() };
+    let finish =
+        if inference.gives_number() { Action::Call("funky.showNumber") } else { Action::Show("funky.show") };
     let facts = inference.sorts().into_iter().zip(inference.may_hold_functions());
     program.exports = exports;
     for (binder, facts) in program.binders.values_mut().zip(facts) {
@@ -121,7 +123,7 @@ fn translate(request: &Request, loader: &mut Loader) -> Option<Translation> {
     if !request.is_lazy {
         refuse_endless_values(&mut program, loader);
     }
-    Some(curried::translate(&RULES, request, &program, Action::Show("funky.show")))
+    Some(curried::translate(&RULES, request, &program, finish))
 }
 
 /// `MODULE_NAME`, for each definition whose parameters C can give and whose name it can spell.

@@ -158,6 +158,9 @@ impl Simplifier<'_> {
     }
 
     pub(super) fn fold_primitive(&mut self, primitive: Primitive, arguments: &[Operand]) -> Option<Operand> {
+        if let (Primitive::IntWrappingAdd, &[left, right]) = (primitive, arguments) {
+            return Some(self.emit(TypeId::INT, Op::Binary(Binary::WrappingAdd, left, right)));
+        }
         if let (Primitive::IntRangeCount, &[Int(first @ 0..), end, Int(1), Bool(includes_end), _]) =
             (primitive, arguments)
         {

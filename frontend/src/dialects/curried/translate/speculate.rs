@@ -67,7 +67,7 @@ impl Translator<'_> {
             _ => convert(at.support("number.Small", [at.variable(&result)]), Form::Number, place.form),
         };
         let general = at.call(at.variable(&place.name), parameters.iter().map(|name| at.variable(name)));
-        let choice = at.choice(at.support("small.fits", [at.variable(&result)]), found, general);
+        let choice = at.choice(at.support("number.isSmall", [at.variable(&result)]), found, general);
         let parameters = parameters.into_iter().map(|name| (name, Form::Number.ty()));
         let lambda =
             at.lambda(parameters, place.form.ty(), at.block(vec![at.bind(&result, attempt)], choice));
