@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use egui::{Context, Event, Key, RawInput, Ui, ViewportCommand};
 
-use self::questions::Question;
+use self::questions::{Purpose, Question};
 use crate::assistant::Assistant;
 use crate::command::{Command, Desk, SHORTCUTS};
 use crate::preferences::Preferences;
@@ -175,15 +175,15 @@ impl Ide {
         match command {
             Command::NewProgram(text) => _ = self.add_tab(Content::Program(text)),
             Command::NewNotebook => _ = self.add_tab(files::blank(true)),
-            Command::Open => self.choose_file(files::Purpose::Open),
+            Command::Open => self.choose_file(Purpose::Open),
             Command::Visit(file, position) => {
                 if let Some(Tab { body: Body::Program(program), .. }) = self.open(&file, false) {
                     program.go_to(position);
                 }
             }
             Command::Save => self.save(false),
-            Command::SaveAs => self.choose_file(files::Purpose::Save { then_close: false }),
-            Command::Export(export) => self.choose_file(files::Purpose::Export(export)),
+            Command::SaveAs => self.choose_file(Purpose::Save { then_close: false }),
+            Command::Export(export) => self.choose_file(Purpose::Export(export)),
             Command::Close => self.close(self.front),
             Command::FocusEditor => self.wants_focus = true,
             Command::Quit => self.is_quitting = true,
