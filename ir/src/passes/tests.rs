@@ -235,7 +235,7 @@ fn a_read_stays_ahead_of_an_update() {
         let range = w.range(n);
         let old = w.filter(range, Int(9));
         let halves = w.map(old, |w, x| w.checked(Checked::Divide, x, Int(2)));
-        let new = w.code.push(w.ints, Op::Append { list: old, item: n });
+        let new = w.code.push(w.ints, Op::Set { list: old, index: Int(0), item: n });
         let (a, b) = (w.sum(halves), w.sum(new));
         w.checked(Checked::Add, a, b)
     });
