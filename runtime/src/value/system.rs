@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind};
 use std::ptr;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use corosensei::stack::StackPointer;
 
@@ -28,8 +29,11 @@ unsafe extern "C" {
 }
 
 const HUGE_PAGE_SIZE: usize = 2 << 20;
+/// A block of this size gets pages of its own, where the process is ours.
+const MAPPED_SIZE: usize = 16 << 20;
 
 pub fn allocate(size: usize) -> Option<*mut u8> {
+    make_way_for(size);
     // SAFETY: `malloc` takes any size.
     allocated(room::could_hold(size).then(|| unsafe { libc::malloc(size) })?, size)
 }
@@ -37,6 +41,7 @@ pub fn allocate(size: usize) -> Option<*mut u8> {
 /// # Safety
 /// `start` came from `allocate`, and is not used again unless this fails.
 pub unsafe fn reallocate(start: *mut u8, size: usize) -> Option<*mut u8> {
+    make_way_for(size);
     // SAFETY: the caller's promise.
     let moved = room::could_hold(size).then(|| unsafe { libc::realloc(start.cast(), size) })?;
     if !moved.is_null() {
@@ -52,6 +57,18 @@ pub unsafe fn free(start: *mut u8) {
     ledger::note(|ledger| ledger.blocks.remove(&start));
     // SAFETY: the caller's promise.
     unsafe { libc::free(start.cast()) }
+}
+
+/// Gives the heap's free pages back before the largest block so far, which cannot use them.
+fn make_way_for(size: usize) {
+    static LARGEST: AtomicUsize = AtomicUsize::new(0);
+    if size >= MAPPED_SIZE && LARGEST.fetch_max(size, Ordering::Relaxed) < size {
+        #[cfg(target_env = "gnu")]
+        // SAFETY: it touches only memory that is free.
+        unsafe {
+            libc::malloc_trim(0);
+        }
+    }
 }
 
 fn allocated(start: *mut libc::c_void, size: usize) -> Option<*mut u8> {
@@ -122,7 +139,7 @@ pub fn take_over_process() {
     #[cfg(target_env = "gnu")]
     // SAFETY: these are documented settings within their ranges.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, MAPPED_SIZE as libc::c_int);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 64 << 20);
         // Each thread's arena would reserve 64 MiB.
         if room::memory_limit().is_some() {
