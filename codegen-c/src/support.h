@@ -72,6 +72,14 @@ static inline VEC3_UNUSED int64_t vec3_below(uint64_t a, uint64_t b) { return a 
 #define vec3_fail_if(condition, failure) \
     do { if (vec3_seldom(condition)) { failure; __builtin_trap(); } } while (0)
 
+/* A constant factor needs no flag, and so often no multiplication. */
+VEC3_INLINE int vec3_product_overflows(int64_t a, int64_t b, int64_t *result) {
+    int64_t factor = __builtin_constant_p(a) ? a : b, other = __builtin_constant_p(a) ? b : a;
+    if (!__builtin_constant_p(factor) || factor < 2) return __builtin_mul_overflow(a, b, result);
+    *result = vec3_multiply(a, b);
+    return other < INT64_MIN / factor || other > INT64_MAX / factor;
+}
+
 /* `vec3_add_or_fail` and its like check for overflow, and `vec3_add_or_fail_when` only if asked. */
 #define VEC3_CHECKED(name, overflows) \
     VEC3_FAILURE void vec3_##name##_failed(int64_t a, int64_t b, int64_t site) { \
@@ -88,7 +96,7 @@ static inline VEC3_UNUSED int64_t vec3_below(uint64_t a, uint64_t b) { return a 
     }
 VEC3_CHECKED(add, __builtin_add_overflow)
 VEC3_CHECKED(subtract, __builtin_sub_overflow)
-VEC3_CHECKED(multiply, __builtin_mul_overflow)
+VEC3_CHECKED(multiply, vec3_product_overflows)
 
 /* A count of 0 marks an immortal object, and a negative one an object that threads share. */
 VEC3_INLINE void vec3_hold(vec3_ref object) {

@@ -13,6 +13,7 @@ use vec3_ir::low::{self, BlockId, Exit, Operand, Routine, ValueId};
 use vec3_ir::table::Table;
 
 use crate::convention::machine_type;
+use crate::invariants::Invariants;
 use crate::symbols::Symbols;
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
@@ -53,6 +54,8 @@ pub struct Translator<'a> {
     pub module: &'a mut dyn Module,
     pub symbols: &'a mut Symbols,
     pub values: Table<ValueId, Option<Translated>>,
+    pub invariants: Invariants,
+    current: BlockId,
     /// Of the current block.
     pub heat: Heat,
     /// The blocks that only pass a branch on to a jump. The branch takes their place.
@@ -86,13 +89,16 @@ pub fn translate<'a>(
     let [data, globals] =
         [symbols.data, symbols.globals].map(|id| module.declare_data_in_func(id, builder.func));
     let functions = HashMap::new();
-    let skipped = skipped_blocks(source);
+    let invariants = Invariants::of(source);
+    let skipped = skipped_blocks(source, &invariants);
     let mut this = Translator {
         source,
         builder,
         module,
         symbols,
         values,
+        invariants,
+        current: BlockId::ENTRY,
         heat: Heat::Cold,
         skipped,
         depths: source.loop_depths(),
@@ -106,6 +112,7 @@ pub fn translate<'a>(
         if this.skipped[id] {
             continue;
         }
+        this.current = id;
         this.heat = match (looping[id], source.runs_once) {
             _ if block.cold => Heat::Cold,
             (true, _) => Heat::Looping,
@@ -122,12 +129,12 @@ pub fn translate<'a>(
 
 /// Cranelift computes a value in the block that first uses it. Left to itself, it would move the end
 /// of a loop's body into the block that jumps back, and so take two jumps a round.
-fn skipped_blocks(source: &low::Function) -> Table<BlockId, bool> {
+fn skipped_blocks(source: &low::Function, invariants: &Invariants) -> Table<BlockId, bool> {
     let mut skipped = source.per_block(false);
     let predecessors = source.predecessors();
     for (id, block) in source.blocks.iter() {
         skipped[id] = block.instructions.is_empty()
-            && matches!(block.exit, Exit::Jump(..))
+            && matches!(block.exit, Exit::Jump(target, _) if !invariants.is_way_in(id, target))
             && matches!(*predecessors[id], [only] if matches!(source.blocks[only].exit, Exit::Branch { .. }));
     }
     skipped
@@ -151,6 +158,7 @@ impl Translator<'_> {
     fn exit(&mut self, exit: &Exit) {
         match *exit {
             Exit::Jump(target, ref arguments) => {
+                self.approach(target);
                 let arguments = self.arguments(arguments);
                 self.builder.ins().jump(self.blocks[target], &arguments);
             }
@@ -189,6 +197,9 @@ impl Translator<'_> {
     }
 
     pub fn word(&mut self, operand: Operand) -> Value {
+        if let Some(copy) = self.invariants.copy(self.current, operand) {
+            return copy;
+        }
         match operand {
             Operand::Value(value) => match self.values[value].expect("a definition comes before its uses") {
                 Translated::Word(word) => word,

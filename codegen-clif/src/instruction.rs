@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
 use vec3_ir::high::Comparison;
-use vec3_ir::low::{Binary, Cell, Checked, Instruction, Op, Operand, Place, Routine, Service, Type, Unary};
+use vec3_ir::low::{Binary, Cell, Instruction, Op, Operand, Place, Routine, Service, Type, Unary};
 use vec3_runtime::layout::{COUNT, STACK_LIMIT};
 
 use crate::convention::{TRUSTED, machine_type};
@@ -147,61 +147,6 @@ impl Translator<'_> {
             Binary::FloatMultiply => ins.fmul(a, b),
             Binary::FloatDivide => ins.fdiv(a, b),
         })
-    }
-
-    /// Divides by multiplying (Granlund and Montgomery, 1994). A dividend of 63 bits lets the factor fit
-    /// in 64, which saves the steps that Cranelift adds for the general case.
-    fn by_constant(&mut self, op: Binary, dividend: Operand, divisor: i64) -> Value {
-        let shift = divisor.ilog2();
-        let factor = (1u128 << (64 + shift)).div_ceil(divisor as u128) as i64;
-        let (dividend, factor) = (self.word(dividend), self.word(Operand::Int(factor)));
-        let high = self.builder.ins().umulhi(dividend, factor);
-        let quotient = self.builder.ins().ushr_imm_s(high, i64::from(shift));
-        if op == Binary::NaturalDivide {
-            return quotient;
-        }
-        let multiple = self.builder.ins().imul_imm_s(quotient, divisor);
-        self.builder.ins().isub(dividend, multiple)
-    }
-
-    fn checked(&mut self, op: Checked, [left, right, site]: [Operand; 3], when: Operand) -> Value {
-        let routine = Routine::Service(op.service());
-        let when = (when != Operand::TRUE).then_some(when);
-        if self.heat == Heat::Cold && when.is_none() {
-            let arguments = self.words(&[left, right, site]);
-            let call = self.call_routine(routine, &arguments);
-            return self.builder.inst_results(call)[0];
-        }
-        let (a, b) = (self.word(left), self.word(right));
-        let (result, overflow) = match (op, left, right) {
-            (Checked::Add, _, Operand::Int(step)) => self.add_constant(a, step),
-            (Checked::Add, Operand::Int(step), _) => self.add_constant(b, step),
-            (Checked::Subtract, _, Operand::Int(step)) if step != i64::MIN => self.add_constant(a, -step),
-            (Checked::Add, ..) => self.builder.ins().sadd_overflow(a, b),
-            (Checked::Subtract, ..) => self.builder.ins().ssub_overflow(a, b),
-            (Checked::Multiply, ..) => self.builder.ins().smul_overflow(a, b),
-        };
-        self.fail_if(overflow.into(), when, routine, |this| {
-            // Working the left operand out again frees its register for the result.
-            let (b, site) = (this.word(right), this.word(site));
-            let a = match (op, left, right) {
-                (Checked::Add, Operand::Value(_), Operand::Value(_)) => this.builder.ins().isub(result, b),
-                (Checked::Subtract, Operand::Value(_), Operand::Value(_)) => {
-                    this.builder.ins().iadd(result, b)
-                }
-                _ => this.word(left),
-            };
-            vec![a, b, site]
-        });
-        result
-    }
-
-    /// The sum and whether it overflowed. Cranelift branches on a comparison in one step, but on an
-    /// overflow flag in three.
-    fn add_constant(&mut self, a: Value, step: i64) -> (Value, Value) {
-        let sum = self.builder.ins().iadd_imm_s(a, step);
-        let wrapped = if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
-        (sum, self.builder.ins().icmp(wrapped, sum, a))
     }
 
     fn check_stack(&mut self) {

@@ -10,6 +10,8 @@ mod convention;
 mod export;
 mod function;
 mod instruction;
+mod integers;
+mod invariants;
 #[allow(unsafe_code)]
 mod jit;
 mod riscv;

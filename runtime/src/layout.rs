@@ -148,3 +148,23 @@ impl SiteRecord {
         fields.into_iter().flat_map(u32::to_le_bytes).collect()
     }
 }
+
+/// What [`Service::FloatsApply`](crate::Service::FloatsApply) does to each float. The last four have one input.
+#[derive(Clone, Copy, Debug)]
+pub enum Kernel {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Copy,
+    Negate,
+    Abs,
+    Sqrt,
+}
+
+impl Kernel {
+    pub const ALL: [Kernel; 8] = {
+        use Kernel::*;
+        [Add, Subtract, Multiply, Divide, Copy, Negate, Abs, Sqrt]
+    };
+}

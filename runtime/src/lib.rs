@@ -13,6 +13,7 @@ mod failure;
 mod files;
 mod float;
 mod int;
+mod kernels;
 mod keyboard;
 pub mod layout;
 mod matrix;

@@ -411,6 +411,13 @@ services! {
     FailStack = Fails fail_stack(name: Int) -> ();
     FailText = Fails fail_text(buffer: Borrowed, first: Int, length: Int, site: Int) -> ();
     FailWrongLength = Fails fail_wrong_length(found: Int, needed: Int, site: Int) -> ();
+    FloatsAccumulate = Impure floats_accumulate(
+        count: Int, sums_buffer: Borrowed, sums: Int, terms_buffer: Borrowed, terms: Int
+    ) -> ();
+    FloatsApply = Impure floats_apply(
+        kernel: Int, count: Int, target_buffer: Borrowed, target: Int,
+        left_buffer: Borrowed, left: Int, right_buffer: Borrowed, right: Int, scalar: Float
+    ) -> ();
     Free = Impure free_object(object: Owned) -> ();
     ListConcat = Pure list_concat(
         left: Owned, left_first: Int, left_length: Int,

@@ -47,6 +47,14 @@ pub fn trials() -> Vec<Trial> {
         a_loop_over_its_own_list_never_asks_whether_it_is_shared,
         operations_on_bits_are_instructions,
         loops_over_floats_use_vectors,
+        sums_over_one_list_share_a_loop,
+        a_sum_that_needs_another_has_its_own_loop,
+        a_branch_on_a_remainder_of_the_index_is_decided,
+        a_fold_of_truths_stops_early_if_nothing_can_fail,
+        a_repeated_fold_stops_early_if_its_ints_are_small,
+        an_exact_halving_is_a_shift,
+        the_interior_of_a_loop_tests_no_edge,
+        a_long_operation_on_vectors_calls_a_kernel,
         a_costly_pure_loop_can_fork,
         a_loop_that_prints_or_is_cheap_cannot_fork,
     )
@@ -126,7 +134,7 @@ fn a_pipeline_builds_no_list() {
     let program = "print(sum(map(filter([1..n], (x) -> x % 3 == 0), (x) -> x * x)))";
     let after = assert_removed(program, &[MAPPED_LIST, FILTERED_LIST, CLOSURE_CALL, ": [int]"]);
     assert!(
-        innermost_loops(&after).iter().all(|text| text.contains("remainder") && text.contains("multiply")),
+        innermost_loops(&after).iter().all(|text| text.contains("_multiply x") && text.contains("_add ")),
         "{after}"
     );
     assert!(!innermost_loops(&after).is_empty(), "{after}");
@@ -341,6 +349,68 @@ fn loops_over_floats_use_vectors() {
         assert!(!low_ir(program, "-O0").contains("floats(2)"), "{program}");
         assert!(low_ir(program, "-O2").contains("load floats(2)"), "{program}");
     }
+}
+
+const TWO_VECTORS: &str = "let (xs, ys) = (sort(linspace(0, 1, n)), sort(linspace(1, 3, n)))
+                           let off = 2 * xs - ys\n";
+
+fn sums_over_one_list_share_a_loop() {
+    let program = format!("{TWO_VECTORS}print(sum(off) / n, off .* xs, off .* off)");
+    let after = ir(&program, "-O2");
+    let lists = |ir: &str| ir.matches(MAPPED_LIST).count();
+    assert_eq!(lists(&after), lists(&ir(&format!("{TWO_VECTORS}print(sum(off))"), "-O2")), "{after}");
+    assert!(innermost_loops(&after).iter().any(|text| text.matches("float_add").count() == 3), "{after}");
+    assert!(low_ir(&program, "-O2").contains("load floats(2)"));
+}
+
+fn a_sum_that_needs_another_has_its_own_loop() {
+    let after = ir(&format!("{TWO_VECTORS}let mean = sum(off) / n\nprint(sum((off - mean)^2))"), "-O2");
+    assert!(after.contains("off.") && !after.contains("((float, float, float, float), "), "{after}");
+}
+
+fn a_branch_on_a_remainder_of_the_index_is_decided() {
+    let program = "print(sum([(if k % 3 == 0 then 7.5 else 2.5) / k for k in [1..n]]))";
+    let loops = innermost_loops(&ir(program, "-O2"));
+    let is_period = |text: &String| text.matches("float_divide").count() == 3 && !text.contains("remainder");
+    assert!(loops.iter().any(is_period), "{loops:#?}");
+}
+
+fn a_fold_of_truths_stops_early_if_nothing_can_fail() {
+    let stops =
+        |test| ir(&format!("print(any([{test} for k in sort([1..n])]))"), "-O2").contains("bool = loop ");
+    assert!(stops("k == 7") && !stops("n % k == 0"));
+}
+
+fn a_repeated_fold_stops_early_if_its_ints_are_small() {
+    let open_loops = |use_of_clear| {
+        let clear = "let ks = sort([1..n])\nlet isClear = (j) -> all([abs(k - j) != 3 for k in ks])";
+        ir(&format!("{clear}\nprint({use_of_clear})"), "-O2").matches("= loop ").count()
+    };
+    assert_eq!(open_loops("len(filter([1..n], isClear))"), open_loops("isClear(n)") + 1);
+}
+
+fn an_exact_halving_is_a_shift() {
+    assert_removed("print(if n % 4 == 0 then n / 4 else 1)", &["checked_divide"]);
+    assert!(ir("print(if n % 2 == 1 then 1 else n / 2)", "-O2").contains("checked_divide"));
+}
+
+fn the_interior_of_a_loop_tests_no_edge() {
+    let program = "let u = sort(linspace(0, 1, n))
+                   let at = (i) -> if i == 0 || i == len(u) - 1 then 0.0 else u[i - 1] * u[i + 1]
+                   print(sort([at(i) for i in range(0, n)]))";
+    let loops = innermost_loops(&ir(program, "-O2"));
+    let is_bare = |text: &String| text.contains("float_multiply") && !text.contains("bool");
+    assert!(loops.iter().any(is_bare), "{loops:#?}");
+    assert!(low_ir(program, "-O2").contains("load floats(2)"));
+}
+
+fn a_long_operation_on_vectors_calls_a_kernel() {
+    let calls = |formula, stage, level| {
+        let code = dump(&format!("{TWO_VECTORS}print(sort({formula}))"), stage, level, "1");
+        code.matches("call vec3_floats_apply").chain(code.matches("(vec3_floats_apply)")).count()
+    };
+    assert_eq!([calls("xs + ys", "low-ir", "-O0"), calls("xs + ys", "low-ir", "-O2")], [0, 1]);
+    assert_eq!([calls("off * ys", "low-ir", "-O2"), calls("off * ys", "bytecode", "-O2")], [0, 3]);
 }
 
 const STEPS: &str = "let steps = (k) -> (with (k, count) = (k, 0) while k > 1 { (k / 2, count + 1) })[1]\n";

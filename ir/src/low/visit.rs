@@ -2,6 +2,8 @@
 
 use vec3_runtime::Word;
 
+use std::collections::BTreeSet;
+
 use super::{Block, BlockId, Call, Callee, Exit, FuncId, Function, Op, Operand, Place, ValueId};
 use crate::table::{Id, Table};
 
@@ -154,6 +156,24 @@ impl Function {
             }
         }
         depths
+    }
+
+    /// The blocks, in order, of each loop that has one way in and no other loop inside.
+    pub fn innermost_loops(&self) -> Vec<Vec<BlockId>> {
+        let predecessors = self.predecessors();
+        let is_header = |block: BlockId| predecessors[block].iter().any(|&source| source >= block);
+        let blocks_of = |header: BlockId| {
+            let (mut pending, outside): (Vec<_>, Vec<_>) =
+                predecessors[header].iter().partition(|&&source| source >= header);
+            let mut blocks = BTreeSet::from([header]);
+            while let Some(block) = pending.pop() {
+                if blocks.insert(block) {
+                    pending.extend((!is_header(block)).then_some(&predecessors[block])?);
+                }
+            }
+            (outside.len() == 1).then(|| Vec::from_iter(blocks))
+        };
+        self.blocks.ids().filter(|&block| is_header(block)).filter_map(blocks_of).collect()
     }
 
     /// Whether each block may run often, so that its speed matters more than its size.

@@ -20,10 +20,12 @@ mod edit;
 mod fuse;
 mod globals;
 mod inline;
+mod interior;
 mod parallelise;
 mod preallocate;
 mod promote;
 mod ranges;
+mod settle;
 mod simplify;
 mod specialise;
 mod tail_calls;
@@ -81,7 +83,10 @@ pub fn optimise(program: &mut Program, Settings { optimise, threads, .. }: Setti
     if threads {
         run("parallelise", parallelise::run);
     }
+    run("small_items", settle::small_items::run);
+    run("interior", interior::run);
     run("version", version::run);
+    run("settle", settle::run);
     run("branches", branches::run);
 }
 

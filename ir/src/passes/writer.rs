@@ -90,6 +90,11 @@ impl<'a> Writer<'a> {
         self.choose(TypeId::INT, is_left, |_| left, |_| right)
     }
 
+    pub fn larger(&mut self, left: Operand, right: Operand) -> Operand {
+        let is_right = self.compare(Comparison::Less, left, right);
+        self.choose(TypeId::INT, is_right, |_| right, |_| left)
+    }
+
     pub fn primitive(&mut self, primitive: Primitive, operands: Vec<Operand>) -> Operand {
         self.push(TypeId::of_kind(primitive.signature().result), Op::Primitive(primitive, operands))
     }

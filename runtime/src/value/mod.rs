@@ -22,5 +22,6 @@ pub mod suspension;
 pub mod system;
 pub mod thunk;
 pub mod trace;
+mod vectors;
 pub mod waiting;
 pub mod wrapper;

@@ -12,6 +12,7 @@ use super::list::{End, List, elements};
 use super::run::{self, Run};
 pub use super::shared::share;
 use super::suspension::{Begun, Closure, Suspension};
+pub use super::vectors::{floats_accumulate, floats_apply};
 use crate::failure::{Outcome, Stop};
 use crate::layout::Layout;
 

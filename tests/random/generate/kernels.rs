@@ -15,6 +15,10 @@ pub const FORMS: &[Form] = &[
     (3, joined),
     (6, recurrence),
     (3, search),
+    (6, siblings),
+    (5, periodic),
+    (5, truths),
+    (10, edged),
 ];
 
 const FLOAT: Type = Type::Number(Level::Float);
@@ -32,6 +36,11 @@ impl Generator {
             0 => g.pick(leaves).to_owned(),
             1 if g.dares() => g.pick(&["4611686018427387904", "3037000500", "-9223372036854775807"]).into(),
             1 => g.pick(&["1", "2", "7", "-3", "1073741823"]).into(),
+            2 if g.one_in(3) => {
+                let (int, divisor) = (g.pick(leaves), g.pick(&["2", "4", "6"]));
+                let (test, otherwise) = (g.pick(&["== 0", "!= 1", "<= 0"]), g.polynomial(leaves, depth - 1));
+                format!("(if ({int} - 9) % {divisor} {test} then ({int} - 9) / {divisor} else 3 * abs({otherwise}))")
+            }
             2 => {
                 let (operator, divisor) = (g.pick(&["/", "%"]), g.pick(&["2", "3", "8", "1000", "-5", "7"]));
                 format!("({} {operator} {divisor})", g.polynomial(leaves, depth - 1))
@@ -79,7 +88,7 @@ fn floats(g: &mut Generator, ty: &Type) -> Option<String> {
     if !is_sum && *ty != FLOAT.list() {
         return None;
     }
-    let (scale, rounds) = (g.expr(&FLOAT), g.rounds());
+    let (scale, rounds) = (g.expr(&FLOAT), if g.one_in(8) { "(\"131\" : int)".into() } else { g.rounds() });
     let reads = [(); 2].map(|()| format!("xs[{}]", g.near("i", "n")));
     let whole = format!("({} : float)", g.polynomial(&["i", "n"], 2));
     let item = g.formula(&[&reads[0], &reads[1], &whole, "scale"], 3);
@@ -256,6 +265,103 @@ fn search(g: &mut Generator, ty: &Type) -> Option<String> {
         format!(
             "({{ let rec go = (xs, depth) -> if depth == 0 then xs .* [1..len(xs)] \
              else sum([go({moved}, depth - 1) % 101 + xs[k] for k in [0..1]]); let n = {}; go({start}, n % 4) }})",
+            g.rounds()
+        )
+    })
+}
+
+/// Several folds over one list, of which the later may need the earlier.
+fn siblings(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == FLOAT || *ty == FLOAT.list()).then(|| {
+        let mut folds = String::new();
+        for (name, earlier) in [("a", "n"), ("b", "a"), ("c", "b")] {
+            let fold = match g.below(10) {
+                0..=1 => "sum(ys)".to_owned(),
+                2..=3 if g.dares() => "ys .* xs[1..]".to_owned(),
+                2..=3 => format!("ys .* {}", g.pick(&["xs", "ys", "xs^2"])),
+                4 => format!("sum([{} for y in ys])", g.formula(&["y", "y", earlier], 1)),
+                5 => format!("{earlier} * 0.5 + sum(xs)"),
+                6 => format!("(with t = {earlier} * 1.0 for y in ys {{ max(t, y) / 2 }})"),
+                7 => "sum([y for y in ys if y > 0.1])".to_owned(),
+                8 => format!("sum([{} for i in range(0, n) if ys[i] > 0]) * 1.0", g.polynomial(&["i"], 1)),
+                _ => format!("sum(ys) + {}", g.pick(&["traced(1)", "len(set(xs ++ [1], 0, 2))"])),
+            };
+            folds += &format!("let {name} = {fold}; ");
+        }
+        format!(
+            "({{ let n = {}; let xs = [1 / (k + 0.7) for k in range(0, n)]; let ys = 3 * xs - 0.3; {folds}{} }})",
+            g.rounds(),
+            if *ty == FLOAT { "a + 3 * b - c" } else { g.pick(&["[a, b, c] ++ []", "[a, b, c] ++ ys"]) }
+        )
+    })
+}
+
+/// A loop that branches on its index modulo small constants.
+fn periodic(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == INT || *ty == FLOAT || *ty == INT.list()).then(|| {
+        let [first, second] = [(); 2].map(|()| {
+            let (int, divisor) = (g.pick(&["i", "(i + 4)", "(i - 2)"]), g.pick(&["2", "3", "5", "4", "7"]));
+            format!("{int} % {divisor} {}", g.pick(&["== 0", "!= 1", "< 2"]))
+        });
+        let test = format!("{first} {} {second}", g.pick(&["||", "&&"]));
+        let (item, start) = (g.polynomial(&["i", "n"], 2), g.pick(&["0", "1", "2", "-3", "n % 3"]));
+        let value = match ty {
+            Type::List(_) => format!("[{item} for i in [{start}..n] if {test}]"),
+            _ if *ty == INT => format!("sum([if {test} then {item} else i % 2 for i in [{start}..n]])"),
+            _ => format!("sum([(if {test} then 4 else {item}) / (i + 3.5) for i in [{start}..n]])"),
+        };
+        format!("({{ let n = {}; {value} }})", g.rounds())
+    })
+}
+
+/// A fold of truths, whose later rounds may fail.
+fn truths(g: &mut Generator, ty: &Type) -> Option<String> {
+    (*ty == Type::Bool || *ty == INT).then(|| {
+        let read = format!("ks[{}]", g.near("i", "n"));
+        let test = format!("{} {} 5", g.polynomial(&["i", "n", &read], 2), g.pick(&["==", "!=", "<", ">"]));
+        let fold = match g.below(6) {
+            4.. => {
+                let last = g.pick(&["1", "-1", "1073741823", "1073741824", "9223372036854775807"]);
+                let item = g.polynomial(&["k", "i"], 1);
+                format!("({{ let ks = ks ++ [{last}]; [any([k + i == {item} for k in ks]) for i in [0..2 + n]][2] }})")
+            }
+            0 => format!("all([{test} for i in range(0, n)])"),
+            1 => format!("any([{test} for i in range(0, n) if i != 2])"),
+            _ => {
+                let (start, operator) = (g.pick(&["true", "false", "n > 9"]), g.pick(&["&&", "||", "!="]));
+                format!("(with t = {start} for i in range(0, n) {{ t {operator} ({test}) }})")
+            }
+        };
+        let value = if *ty == INT { format!("(if {fold} then 1 else 2)") } else { fold };
+        format!("({{ let n = {}; let ks = [k * k % 11 for k in [0..n + 1]]; {value} }})", g.rounds())
+    })
+}
+
+/// A loop that treats the rounds near its ends apart.
+fn edged(g: &mut Generator, ty: &Type) -> Option<String> {
+    [INT, FLOAT, INT.list(), FLOAT.list()].contains(ty).then(|| {
+        let [first, second] = [(); 2].map(|()| {
+            let index = g.pick(&["i", "i", "i + 1", "i - 2"]);
+            let bound = g.pick(&["0", "2", "-1", "70", "n - 1", "n", "len(ks) - 3", "w", "w + 1"]);
+            let (left, right) = if g.one_in(2) { (index, bound) } else { (bound, index) };
+            format!("{left} {} {right}", g.pick(&["==", "==", "!=", "<", "<="]))
+        });
+        let test = format!("{first} {} {second}", g.pick(&["||", "&&"]));
+        let (list, near) = (if *ty == INT || *ty == INT.list() { "ks" } else { "xs" }, g.near("i", "n"));
+        let mut branches = ["7".to_owned(), format!("{list}[{near}] * {list}[i] + {list}[i + 1]")];
+        branches.rotate_left(g.below(2));
+        let item = format!("if {test} then {} else {}", branches[0], branches[1]);
+        let value = match ty {
+            Type::List(_) if g.one_in(4) => {
+                format!("(with t = {list} for i in range(0, n) {{ set(t, i + 1, {item}) }}) ++ {list}[..1]")
+            }
+            Type::List(_) if g.one_in(4) => format!("[{list}[{near}] for i in range(0, n) if {test}]"),
+            Type::List(_) => format!("[{item} for i in range(0, n)]"),
+            _ => format!("sum([{item} for i in range(0, n)])"),
+        };
+        let w = g.pick(&["n / 2", "n + 5", "-n", "9223372036854775807 - n", "n - 9223372036854775807"]);
+        format!(
+            "({{ let n = {}; let w = {w}; let ks = [k * k % 11 for k in [0..n + 1]]; let xs = ks / 0.7; {value} }})",
             g.rounds()
         )
     })

@@ -15,6 +15,7 @@ use crate::low::{Binary, BlockId, Cell, Op, Operand, Place, Service, Type, Unary
 /// In bytes.
 const FIRST_ROOM: u32 = 128;
 
+#[derive(Clone)]
 pub struct List {
     pub buffer: Operand,
     pub first: Operand,
@@ -27,7 +28,7 @@ impl List {
         &self.shape.element
     }
 
-    fn words(&self) -> Words {
+    pub fn words(&self) -> Words {
         vec![self.buffer, self.first, self.length]
     }
 
@@ -41,6 +42,13 @@ impl List {
         let count = emit.field(self.buffer, Cell::U32, COUNT);
         let unique = emit.compare(Comparison::Equal, count, Int(1));
         emit.guard(unique, slow);
+    }
+
+    /// Copies the elements to a buffer of their own, unless nothing else needs this one.
+    pub fn unshare(&mut self, emit: &mut Emitter) {
+        let slow = emit.cold_block();
+        self.require_unique(emit, slow);
+        self.rejoin(emit, slow, Service::ListUnshare);
     }
 
     /// Has `slow` move the list by a service, and go on from where the fast path has come to.
@@ -95,7 +103,12 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn new_list(&mut self, shape: Rc<Shape>, length: Operand, site: Option<high::Operand>) -> List {
+    pub(super) fn new_list(
+        &mut self,
+        shape: Rc<Shape>,
+        length: Operand,
+        site: Option<high::Operand>,
+    ) -> List {
         let is_at_hand =
             |site: &high::Operand| site.variable().is_none_or(|own| self.source.parameters.contains(&own));
         let site = site.filter(is_at_hand).map_or(Int(0), |site| self.word(site));
@@ -187,6 +200,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A table of one item that holds no references, which the runtime copies many bytes at a time.
+    /// One that makes a placeholder in each round is left unwritten.
     pub(super) fn fill(
         &mut self,
         ty: TypeId,
@@ -197,6 +211,11 @@ impl Lowering<'_, '_> {
     ) -> Option<Words> {
         let high::Exit::Break(_, item) = block.body.exit else { return None };
         let shape = self.element_shape(ty);
+        let is_blank = matches!(block.body.statements[..], [high::Statement { op: high::Op::Placeholder, result }] if item == result.into());
+        if is_blank && shape.element.references == 0 {
+            let count = self.word(count);
+            return Some(self.new_list(shape, count, site).words());
+        }
         let is_short = matches!(count, high::Operand::Int(..64));
         let varies = !block.body.statements.is_empty() || item == high::Operand::Var(index);
         if is_short || varies || shape.element.references > 0 {
@@ -245,9 +264,7 @@ impl Lowering<'_, '_> {
     pub(super) fn set(&mut self, list: high::Operand, index: high::Operand, item: high::Operand) -> Words {
         let (mut list, index, item) = (self.list(list), self.word(index), self.words(item));
         let emit = &mut self.emit;
-        let slow = emit.cold_block();
-        list.require_unique(emit, slow);
-        list.rejoin(emit, slow, Service::ListUnshare);
+        list.unshare(emit);
         let address = list.address(emit, index);
         // Nothing uses the old references, so the `refcount` pass releases them.
         for &(cell, offset) in list.element().fields.iter().filter(|(cell, _)| *cell == Cell::Ref) {

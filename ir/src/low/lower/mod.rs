@@ -9,8 +9,11 @@ mod control;
 mod data;
 mod emit;
 mod export;
+mod kernels;
 mod list;
+mod partial_sums;
 mod record;
+mod round;
 mod shape;
 mod sharing;
 mod statement;
@@ -50,6 +53,7 @@ struct Unit<'a> {
     program: &'a high::Program,
     /// How many floats a vector holds, if loops are to use vectors.
     lanes: Option<u8>,
+    settings: Settings,
     shapes: Shapes<'a>,
     sharing: Sharing,
     data: Data,
@@ -81,6 +85,7 @@ struct Lowering<'a, 'u> {
 pub fn program(program: &high::Program, settings: Settings) -> Program {
     let mut unit = Unit {
         program,
+        settings,
         lanes: match settings.machine {
             Machine::Native { lanes: lanes @ 2.. } if settings.optimise => Some(lanes),
             _ => None,

@@ -88,7 +88,7 @@ impl Lowering<'_, '_> {
             }
             Op::For { count, index, state, initial, ref block } => {
                 let (done, initial) =
-                    self.sum_vectors(op).unwrap_or_else(|| (Operand::Int(0), self.words(initial)));
+                    self.fold_vectors(op).unwrap_or_else(|| (Operand::Int(0), self.words(initial)));
                 let count = self.word(count);
                 self.count_by(done, 1, count, initial, |this, position, words| {
                     this.bind(index, vec![position]);

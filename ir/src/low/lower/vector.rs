@@ -1,32 +1,25 @@
 //! Runs several rounds of a loop at once, with its floats in vectors.
 //!
-//! It takes a `Tabulate` of floats, or a `For` that adds to four partial sums in turn, if no round can
-//! fail: `passes::version` sees to that. Each lane does just what its round would, so results stay the
+//! It takes a `Tabulate` of floats, or a `For` that sets consecutive floats or adds to sets of four partial sums
+//! in turn, if no round can fail: `passes::version` sees to that. Each lane does just what its round would, so results stay the
 //! same. Whatever has no vector form is done lane by lane. The plain loop then does the rounds left over.
+
+use std::mem;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
 use super::arithmetic::{binary_of, unary_of};
-use super::emit::Words;
+use super::emit::{Emitter, Words};
 use super::list::List;
+use super::partial_sums::PARTIAL_SUMS;
+use super::round::{Round, shift};
 use crate::high::{self, Binary, Body, Comparison, Exit, Label, Op, Statement, TypeId, Unary, VarId};
 use crate::low::Operand::Int;
 use crate::low::{self, Cell, Operand, Type};
 
-/// As many as `sum` keeps.
-const PARTIAL_SUMS: usize = 4;
 /// A division or a root takes about as long as this many additions.
 const SLOW: i32 = 4;
-const LARGEST: usize = 120;
-
-/// What is computed in each round, as a block.
-struct Round<'a> {
-    index: VarId,
-    statements: Vec<&'a Statement>,
-    label: Label,
-    exit: &'a Exit,
-}
 
 fn is_float_arithmetic(op: &Op) -> bool {
     use {Binary::*, Unary::*};
@@ -124,20 +117,6 @@ impl Appraisal<'_> {
     }
 }
 
-/// The side of a sum or a difference that moves with the rounds, the other, and how that is applied.
-fn shift(
-    op: &Op,
-    moves: impl Fn(high::Operand) -> bool,
-) -> Option<(high::Operand, high::Operand, low::Binary)> {
-    match *op {
-        Op::Binary(Binary::WrappingAdd, left, right) if !moves(left) => Some((right, left, low::Binary::Add)),
-        Op::Binary(op @ (Binary::WrappingAdd | Binary::WrappingSubtract), left, right) => {
-            Some((left, right, binary_of(op)))
-        }
-        _ => None,
-    }
-}
-
 /// The values of as many consecutive rounds as a vector has lanes.
 struct Group {
     lanes: u8,
@@ -151,6 +130,13 @@ struct Group {
     masks: FxHashMap<high::Operand, (Comparison, high::Operand, high::Operand)>,
 }
 
+impl Group {
+    fn store(&self, emit: &mut Emitter, list: &List, vector: &[Operand]) {
+        let address = list.address(emit, self.position);
+        emit.store(list.buffer, address, &[(Cell::Floats(self.lanes), 8 * self.distance)], vector);
+    }
+}
+
 impl Lowering<'_, '_> {
     /// Fills the first elements of a new list, and gives how many.
     pub(super) fn tabulate_vectors(
@@ -159,37 +145,60 @@ impl Lowering<'_, '_> {
         index: VarId,
         block: &high::Block,
     ) -> Option<Operand> {
-        let (statements, exit) = (block.body.statements.iter().collect(), &block.body.exit);
-        let round = Round { index, statements, label: block.label, exit };
-        let lanes = self.lanes_for(&round, list.length).filter(|_| block.body.size() <= LARGEST)?;
+        let round = Round::of_tabulate(index, block)?;
+        let by_kernels = (self.formula(&round, list.length, true))
+            .map(|formula| self.set_by_kernels(formula, list.length, list.clone(), true).0);
+        let Some(lanes) = self.lanes_for(&round, list.length) else { return by_kernels };
+        // Kernels leave either all the rounds or too few for a vector.
+        let by_kernels = by_kernels.unwrap_or(Int(0));
+        let left = self.emit.binary(low::Binary::Subtract, list.length, by_kernels);
         let width = usize::from(lanes).max(PARTIAL_SUMS);
-        let (done, _) =
-            self.in_groups(&round, list.length, lanes, width, Vec::new(), |this, group, vector, _| {
-                let address = list.address(&mut this.emit, group.position);
-                this.emit.store(
-                    list.buffer,
-                    address,
-                    &[(Cell::Floats(lanes), 8 * group.distance)],
-                    &[vector],
-                );
-            });
-        Some(done)
+        let (done, _) = self.in_groups(&round, left, lanes, width, Vec::new(), |this, group, vectors, _| {
+            group.store(&mut this.emit, list, vectors);
+        });
+        Some(self.emit.add(by_kernels, done))
     }
 
-    /// Runs the first rounds of a `For` that keeps partial sums. Gives how many, and the state after them.
-    pub(super) fn sum_vectors(&mut self, op: &Op) -> Option<(Operand, Words)> {
-        let Op::For { count, index, state, initial, ref block } = *op else { return None };
-        let (term, statements) =
-            Some(block).filter(|block| block.body.size() <= LARGEST).and_then(|block| term(block, state))?;
-        let round = Round { index, statements, label: block.label, exit: &Exit::Break(block.label, term) };
-        let count = self.word(count);
+    /// Runs the first rounds of a `For`. Gives how many, and the state after them.
+    pub(super) fn fold_vectors(&mut self, op: &Op) -> Option<(Operand, Words)> {
+        self.sum_vectors(op).or_else(|| self.set_vectors(op))
+    }
+
+    fn set_vectors(&mut self, op: &Op) -> Option<(Operand, Words)> {
+        let Op::For { count, state, initial, .. } = *op else { return None };
+        let (round, count) = (Round::of_set(op, self.source)?, self.word(count));
+        if let Some(formula) = self.formula(&round, count, false) {
+            let list = self.list(initial);
+            return Some(self.set_by_kernels(formula, count, list, false));
+        }
+        let lanes = self.lanes_for(&round, count)?;
+        let (width, initial) = (usize::from(lanes).max(PARTIAL_SUMS), self.words(initial));
+        Some(self.in_groups(&round, count, lanes, width, initial, |this, group, vectors, words| {
+            this.bind(state, mem::take(words));
+            let mut list = this.list(state.into());
+            list.unshare(&mut this.emit);
+            *words = list.words();
+            list.first = list.address(&mut this.emit, group.shifts[&round.place]);
+            group.store(&mut this.emit, &list, vectors);
+        }))
+    }
+
+    fn sum_vectors(&mut self, op: &Op) -> Option<(Operand, Words)> {
+        let Op::For { count, initial, .. } = *op else { return None };
+        let (round, count) = (Round::of_sums(op, self.source, &self.unit.program.types)?, self.word(count));
+        if let Some(formula) = self.formula(&round, count, false) {
+            let initial = self.words(initial);
+            return Some(self.sum_by_kernels(formula, count, initial));
+        }
         let lanes = self.lanes_for(&round, count)?.min(PARTIAL_SUMS as u8);
         let partial = self.words(initial);
         let partial = partial.chunks(lanes.into()).map(|floats| self.emit.pack(floats.to_vec())).collect();
         let (done, partial) =
             self.in_groups(&round, count, lanes, PARTIAL_SUMS, partial, |this, group, terms, partial| {
-                let sums = &mut partial[group.distance as usize / usize::from(lanes)];
-                *sums = this.emit.binary(low::Binary::FloatAdd, *sums, terms);
+                for (set, &terms) in partial.chunks_mut(PARTIAL_SUMS / usize::from(lanes)).zip(terms) {
+                    let sums = &mut set[group.distance as usize / usize::from(lanes)];
+                    *sums = this.emit.binary(low::Binary::FloatAdd, *sums, terms);
+                }
             });
         let floats =
             partial.into_iter().flat_map(|sums| (0..lanes).map(move |lane| low::Op::Lane(sums, lane)));
@@ -206,8 +215,8 @@ impl Lowering<'_, '_> {
         let mut appraisal =
             Appraisal { function, types, consecutive: own.clone(), own, vectors, masks, moved, gain: 0 };
         round.statements.iter().try_for_each(|statement| appraisal.statement(statement, false))?;
-        appraisal.exit(round.exit, round.label)?;
-        (appraisal.gain > 0).then_some(lanes)
+        round.exits.iter().try_for_each(|exit| appraisal.exit(exit, round.label))?;
+        (appraisal.gain > 0 && appraisal.consecutive.contains(&round.place)).then_some(lanes)
     }
 
     /// A loop that does `width` rounds at a time, and hands each group's values to `finish` with the state.
@@ -218,7 +227,7 @@ impl Lowering<'_, '_> {
         lanes: u8,
         width: usize,
         initial: Words,
-        finish: impl Fn(&mut Self, &Group, Operand, &mut Words),
+        finish: impl Fn(&mut Self, &Group, &[Operand], &mut Words),
     ) -> (Operand, Words) {
         let end = self.emit.binary(low::Binary::And, count, Int(-(width as i64)));
         let state = self.count_by(Int(0), width as i64, end, initial, |this, position, mut state| {
@@ -230,8 +239,9 @@ impl Lowering<'_, '_> {
                 let (vectors, masks) = Default::default();
                 let mut group = Group { lanes, position, distance, scalars, vectors, shifts, masks };
                 round.statements.iter().for_each(|statement| this.in_group(&mut group, statement));
-                let vector = this.value_of_exit(&mut group, round.exit);
-                finish(this, &group, vector, &mut state);
+                let vectors =
+                    Vec::from_iter(round.exits.iter().map(|exit| this.value_of_exit(&mut group, exit)));
+                finish(this, &group, &vectors, &mut state);
             }
             Some(state)
         });
@@ -321,22 +331,4 @@ impl Lowering<'_, '_> {
             _ => unreachable!("the appraisal has seen every exit"),
         }
     }
-}
-
-/// For a block that takes `(a, b, c, d)` to `(b, c, d, a + term)`: the term, and the statements that make it.
-fn term(block: &high::Block, state: VarId) -> Option<(high::Operand, Vec<&Statement>)> {
-    let statements = &block.body.statements;
-    let definition = |value: high::Operand| {
-        statements.iter().find(|each| value == each.result.into()).map(|each| &each.op)
-    };
-    let Exit::Break(_, next) = block.body.exit else { return None };
-    let Op::Tuple(items) = definition(next)? else { return None };
-    let [b, c, d, total] = items[..] else { return None };
-    let Op::Binary(Binary::FloatAdd, a, term) = *definition(total)? else { return None };
-    let is_part = |(&part, place)| matches!(definition(part), Some(&Op::Item(whole, index)) if (whole, index) == (state.into(), place));
-    let stateful = [state.into(), a, b, c, d, total, next];
-    let others: Vec<_> = statements.iter().filter(|each| !stateful.contains(&each.result.into())).collect();
-    let mut reads_state = stateful.contains(&term);
-    others.iter().for_each(|each| each.each_operand(|operand| reads_state |= stateful.contains(operand)));
-    ([a, b, c, d].iter().zip(0..).all(is_part) && !reads_state).then_some((term, others))
 }

@@ -45,7 +45,13 @@ fn cost(function: &Function, types: &[Type], then: &Block, otherwise: &Block) ->
 fn op_cost(op: &Op) -> Option<u32> {
     match op {
         Op::Binary(
-            Binary::Compare(_) | Binary::And | Binary::Or | Binary::Xor | Binary::Add | Binary::Subtract,
+            Binary::Compare(_)
+            | Binary::And
+            | Binary::Or
+            | Binary::Xor
+            | Binary::Add
+            | Binary::Subtract
+            | Binary::ShiftRight,
             ..,
         ) => Some(1),
         Op::Binary(Binary::Multiply, ..) => Some(2),
@@ -56,7 +62,7 @@ fn op_cost(op: &Op) -> Option<u32> {
             Some(if divisor.count_ones() == 1 { 1 } else { 4 })
         }
         Op::Select(..) => Some(1),
-        Op::Checked { when: Operand::TRUE, .. } => Some(2),
+        Op::Checked { .. } => Some(2),
         _ => None,
     }
 }
@@ -70,13 +76,15 @@ fn convert(function: &mut Function, id: BlockId, condition: Operand, ways: [Bloc
     };
     let opposite = push(function, Op::Binary(Binary::Compare(Comparison::Equal), condition, Operand::Int(0)));
     let [then, otherwise] = [(ways[0], condition), (ways[1], opposite)].map(|(way, chosen)| {
-        let Block { mut instructions, exit, .. } = mem::take(&mut function.blocks[way]);
-        for instruction in &mut instructions {
-            if let Op::Checked { when, .. } = &mut instruction.op {
-                *when = chosen;
+        let Block { instructions, exit, .. } = mem::take(&mut function.blocks[way]);
+        for mut instruction in instructions {
+            match &mut instruction.op {
+                Op::Checked { when, .. } if *when == Operand::TRUE => *when = chosen,
+                Op::Checked { when, .. } => *when = push(function, Op::Binary(Binary::And, *when, chosen)),
+                _ => {}
             }
+            function.blocks[id].instructions.push(instruction);
         }
-        function.blocks[id].instructions.extend(instructions);
         exit
     });
     let (Exit::Jump(join, these), Exit::Jump(_, those)) = (then, otherwise) else {

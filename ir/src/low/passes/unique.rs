@@ -72,7 +72,9 @@ fn unique_values(function: &Function, tested: &[Option<ValueId>]) -> Table<Value
             let results = &instruction.results;
             match &instruction.op {
                 Op::Runtime(
-                    Routine::Service(Service::ListNew | Service::ListUnshare | Service::ListFill),
+                    Routine::Service(
+                        Service::ListNew | Service::ListUnshare | Service::ListFill | Service::FloatsApply,
+                    ),
                     _,
                 ) => {}
                 Op::Runtime(Routine::Service(Service::ListGrowBack | Service::ListGrowFront), arguments) => {

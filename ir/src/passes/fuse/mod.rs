@@ -12,11 +12,14 @@
 //!
 //! Either way the producer moves down to its reader. `plan` decides where that is allowed and `merge`
 //! does it. Bringing the two into one function is left to `inline`, and ranges and slices, which need
-//! no loop, to `simplify`. `joins` gives each side of a `++` a reader of its own.
+//! no loop, to `simplify`. `joins` gives each side of a `++` a reader of its own, and `siblings` makes
+//! several readers one.
 
+mod equalities;
 mod joins;
 mod merge;
 mod plan;
+mod siblings;
 mod timeline;
 
 use super::tidy;
@@ -58,7 +61,10 @@ pub fn run(program: &mut Program) -> bool {
                 }
             }
             // A chain of readers is first made one, so that only that one need be split.
-            if !fused && joins::split_readers(&mut program.functions[id]) {
+            let function = &mut program.functions[id];
+            if !fused
+                && (joins::split_readers(function) || siblings::merge(function, &mut program.types, &effects))
+            {
                 tidy(program, &effects, id);
                 fused = true;
             }

@@ -13,19 +13,16 @@ use rustc_hash::FxHashMap;
 use vec3_runtime::Effect;
 
 use super::Kind;
+use super::equalities::Equalities;
 use super::timeline::Timeline;
 use crate::analysis::{Behaviour, Effects, ListTypes, Summary, count_uses};
-use crate::high::{
-    Binary, Body, Comparison, Exit, Function, Label, Op, Operand, Statement, Type, Types, VarId,
-};
+use crate::high::{Body, Exit, Function, Label, Op, Operand, Statement, Type, Types, VarId};
 use crate::table::Table;
 
 /// The most statements in a producer that moves. Bounds the cost of a long chain.
 const LARGEST: usize = 2000;
 /// The most statements in a producer whose block is also run for a constant index.
 const LARGEST_REPEATED: usize = 60;
-/// How many checks of lengths are followed to show that two counts are equal.
-const LONGEST_EQUALITY: usize = 64;
 
 /// What becomes of statements, by their results.
 #[derive(Default)]
@@ -140,36 +137,6 @@ struct Read {
     innermost_loop: Option<Label>,
 }
 
-/// The ints that checks have shown to be equal, as a forest.
-#[derive(Default)]
-struct Equalities {
-    comparisons: FxHashMap<VarId, (Operand, Operand)>,
-    parents: FxHashMap<Operand, Operand>,
-    trail: Vec<Operand>,
-}
-
-impl Equalities {
-    fn root(&self, operand: Operand) -> Operand {
-        let ancestors = std::iter::successors(Some(operand), |child| self.parents.get(child).copied());
-        ancestors.take(LONGEST_EQUALITY).last().unwrap_or(operand)
-    }
-
-    fn check(&mut self, condition: VarId) {
-        let Some(&(left, right)) = self.comparisons.get(&condition) else { return };
-        let (left, right) = (self.root(left), self.root(right));
-        if left != right && !self.parents.contains_key(&right) {
-            self.parents.insert(right, left);
-            self.trail.push(right);
-        }
-    }
-
-    fn forget_since(&mut self, mark: usize) {
-        for child in self.trail.drain(mark..) {
-            self.parents.remove(&child);
-        }
-    }
-}
-
 struct Planner<'a> {
     function: &'a Function,
     types: &'a Types,
@@ -208,7 +175,7 @@ impl Planner<'_> {
     }
 
     fn body(&mut self, body: &Body) {
-        let mark = self.equalities.trail.len();
+        let mark = self.equalities.mark();
         self.place.body = self.new_place();
         body.statements.iter().for_each(|statement| self.statement(statement));
         body.exit.operands(|&operand| self.see(operand));
@@ -252,11 +219,8 @@ impl Planner<'_> {
 
     /// Takes note of a statement whose block has been walked.
     fn note(&mut self, result: VarId, op: &Op) {
+        self.equalities.learn(result, op);
         match *op {
-            Op::Binary(Binary::Compare(Comparison::Equal), left, right) => {
-                self.equalities.comparisons.insert(result, (left, right));
-            }
-            Op::Check { condition: Operand::Var(condition), .. } => self.equalities.check(condition),
             Op::Length(Operand::Var(list)) if let Some(producer) = self.producers.get_mut(&list) => {
                 producer.lengths.push(result);
                 self.lengths.insert(result, (list, self.place.body));
@@ -322,7 +286,7 @@ impl Planner<'_> {
             return;
         }
         let fates = &mut self.plan.fates;
-        if producer.count.map(|count| self.equalities.root(count)) == Some(self.equalities.root(count)) {
+        if producer.count.is_some_and(|made| self.equalities.holds(made, count)) {
             fates.extend(reads.iter().map(|read| (read.result, Fate::Becomes(list))));
             if let Reader::Pulls(lists) = self.plan.readers.entry(reader).or_insert(Reader::Pulls(Vec::new()))
             {

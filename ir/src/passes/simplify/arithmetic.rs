@@ -24,6 +24,10 @@ fn is_power_of_two(bits: u64) -> bool {
     bits.trailing_zeros() >= f64::MANTISSA_DIGITS - 1 && value.is_normal() && value.recip().is_normal()
 }
 
+pub fn is_square(op: &Op) -> bool {
+    matches!(op, Op::Binary(Binary::FloatMultiply, left, right) if left == right)
+}
+
 /// The int that the operation adds a constant to, and that constant.
 pub fn shift(op: &Op) -> Option<(Operand, i64)> {
     match *op {
@@ -95,6 +99,8 @@ impl Simplifier<'_> {
             | (Binary::FloatMultiply, other, Float(ONE))
             | (Binary::FloatAdd, other, Float(NEGATIVE_ZERO))
             | (Binary::FloatSubtract, other, Float(ZERO)) => other,
+            // Only -0.0 would change, and no square is that.
+            (Binary::FloatAdd, Float(ZERO), other) if self.definition(other).is_some_and(is_square) => other,
             (Binary::FloatDivide, _, Float(divisor)) if is_power_of_two(divisor) => {
                 let reciprocal = Operand::float(float(divisor).recip());
                 self.emit(TypeId::FLOAT, Op::Binary(Binary::FloatMultiply, left, reciprocal))
@@ -118,17 +124,26 @@ impl Simplifier<'_> {
         Some(value)
     }
 
-    fn fold_comparison(&self, comparison: Comparison, left: Operand, right: Operand) -> Option<Operand> {
+    fn fold_comparison(&mut self, comparison: Comparison, left: Operand, right: Operand) -> Option<Operand> {
         Some(Bool(match (left, right) {
             (Bool(a), Bool(b)) => compare(comparison, a, b),
             (Char(a), Char(b)) => compare(comparison, a, b),
             (Float(a), Float(b)) => compare(comparison, f64::from_bits(a), f64::from_bits(b)),
             (Int(a), Int(b)) if comparison == Comparison::Below => a.cast_unsigned() < b.cast_unsigned(),
-            (other, Bool(true)) | (Bool(true), other) if comparison == Comparison::Equal => {
-                return Some(other);
+            (other, Bool(truth)) | (Bool(truth), other) if comparison == Comparison::Equal => {
+                return Some(if truth {
+                    other
+                } else {
+                    self.emit(TypeId::BOOL, Op::Unary(Unary::Not, other))
+                });
             }
             _ if self.function.type_of(left) != TypeId::INT => return None,
             _ if left == right => compare(comparison, 0, 0),
+            _ if matches!(comparison, Comparison::Less | Comparison::Below)
+                && self.is_just_below(left, right) =>
+            {
+                true
+            }
             _ if comparison == Comparison::Below
                 && self.facts.bounds(left).low >= 0
                 && self.facts.computed(&comparison_key(Comparison::Less, left, right))
@@ -140,12 +155,30 @@ impl Simplifier<'_> {
         }))
     }
 
+    /// Whether one natural is another less a constant.
+    fn is_just_below(&self, left: Operand, right: Operand) -> bool {
+        self.definition(left)
+            .and_then(shift)
+            .is_some_and(|(origin, distance)| origin == right && distance < 0)
+            && [left, right].iter().all(|&int| self.facts.bounds(int).low >= 0)
+    }
+
     pub(super) fn fold_checked(&mut self, op: Checked, left: Operand, right: Operand) -> Option<Operand> {
         match (op, left, right) {
             (Checked::Divide, Int(a), Int(b)) => return a.checked_div(b).map(Int),
             (Checked::Divide, _, Int(1)) => return Some(left),
             (Checked::Remainder, _, Int(1 | -1)) => return Some(Int(0)),
             (Checked::Remainder, Int(a), Int(b)) => return a.checked_rem(b).map(Int),
+            (Checked::Divide, _, Int(divisor @ 2..))
+                if divisor.count_ones() == 1
+                    && self.facts.bounds(left).low < 0
+                    && self.facts.computed(&Key::Checked(Checked::Remainder, left, right))
+                        == Some(Int(0)) =>
+            {
+                // With no remainder, there is no rounding to put right.
+                let shift = vec![left, Int(divisor.ilog2().into())];
+                return Some(self.emit(TypeId::INT, Op::Primitive(Primitive::IntShiftRight, shift)));
+            }
             (Checked::Divide | Checked::Remainder, ..)
                 if self.facts.bounds(left).low < 0 || self.facts.bounds(right).low < 1 =>
             {

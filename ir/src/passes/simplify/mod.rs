@@ -21,6 +21,7 @@ use std::mem;
 use rustc_hash::FxHashMap;
 use vec3_runtime::Effect;
 
+pub use self::arithmetic::shift;
 use self::facts::{Facts, Key};
 use super::edit;
 use crate::analysis::{Bounds, Effects, ListTypes};

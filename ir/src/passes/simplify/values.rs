@@ -3,7 +3,7 @@
 //! A read goes back to a part only where the whole kept that part alive, so no list lives longer for it.
 
 use super::Simplifier;
-use super::arithmetic::shift;
+use super::arithmetic::{is_square, shift};
 use super::facts::Key;
 use crate::analysis::Bounds;
 use crate::high::{Binary, Call, Callee, Identity, Op, Operand, Primitive, Type, TypeId, Unary, VarId};
@@ -153,6 +153,7 @@ impl Simplifier<'_> {
                 | Op::Range { .. }
                 | Op::Slice { .. }
         ) || shift(op).is_some()
+            || is_square(op)
         {
             self.definitions.insert(result, op.clone());
         }

@@ -10,11 +10,15 @@
 //! takes out of the fast version what is the same in each round.
 //!
 //! A loop that treats its first few rounds apart, as the sum of floats does, is first split in two.
+//! `periods` unrolls one whose branches repeat.
 
 mod guards;
 mod lengths;
+mod periods;
 mod totals;
 
+pub use self::guards::SMALL;
+use self::periods::Period;
 use super::edit::{self, Renaming};
 use super::tidy;
 use super::writer::Writer;
@@ -42,14 +46,18 @@ pub fn run(program: &mut Program) -> bool {
                 };
                 let ty = writer.type_of(result);
                 let (op, was_split) = split(writer, op, ty);
-                let Some(fast) = guards::fast_version(writer.function, types, &op) else {
-                    if !was_split {
+                let Some(mut fast) = guards::fast_version(writer.function, types, &op) else {
+                    if !was_split && Period::of(&op).is_none() {
                         return Some(Statement { result, op });
                     }
+                    let op = in_periods(writer, op, ty, &mut budget);
                     writer.define(result, op);
                     return None;
                 };
                 budget -= size;
+                let mut before = Writer { function: writer.function, statements: fast.statements };
+                fast.op = in_periods(&mut before, fast.op, ty, &mut budget);
+                fast.statements = before.statements;
                 let either = writer.block(|writer, done| {
                     let attempt = fast.into_block(writer.function, ty, done);
                     writer.push(TypeId::UNIT, Op::Scope(attempt));
@@ -67,7 +75,13 @@ pub fn run(program: &mut Program) -> bool {
     changed
 }
 
-fn size_of_candidate(op: &Op) -> Option<usize> {
+fn in_periods(writer: &mut Writer, op: Op, ty: TypeId, budget: &mut usize) -> Op {
+    let Some(period) = Period::of(&op).filter(|period| period.size <= *budget) else { return op };
+    *budget -= period.size;
+    period.unroll(writer, op, ty)
+}
+
+pub fn size_of_candidate(op: &Op) -> Option<usize> {
     let (Op::For { count, block, .. } | Op::Tabulate { count, block, .. }) = op else { return None };
     if matches!(count, Operand::Int(..FEWEST_ROUNDS)) || block.body.has_loop() {
         return None;
@@ -83,20 +97,24 @@ fn size_of_candidate(op: &Op) -> Option<usize> {
     Some(block.body.size()).filter(|&size| is_light && size <= LARGEST)
 }
 
-/// If a `For` asks whether its index is below a constant, writes the rounds in which it is and gives a
-/// loop of the others.
+/// The place and the constant of the statement by which a `For` asks whether its index is below a constant.
+pub fn first_rounds(op: &Op) -> Option<(usize, Operand)> {
+    let Op::For { index, ref block, .. } = *op else { return None };
+    block.body.statements.iter().enumerate().find_map(|(position, statement)| match statement.op {
+        Op::Binary(Binary::Compare(Comparison::Less), left, bound @ Operand::Int(0..))
+            if left == index.into() =>
+        {
+            Some((position, bound))
+        }
+        _ => None,
+    })
+}
+
+/// Writes a loop's [`first_rounds`], if it has any, and gives a loop of the others.
 fn split(writer: &mut Writer, mut op: Op, ty: TypeId) -> (Op, bool) {
-    let Op::For { count, index, ref block, .. } = op else { return (op, false) };
-    let test =
-        block.body.statements.iter().enumerate().find_map(|(position, statement)| match statement.op {
-            Op::Binary(Binary::Compare(Comparison::Less), left, bound @ Operand::Int(0..))
-                if left == index.into() =>
-            {
-                Some((position, bound))
-            }
-            _ => None,
-        });
-    let Some((position, bound)) = test else { return (op, false) };
+    let (&Op::For { count, .. }, Some((position, bound))) = (&op, first_rounds(&op)) else {
+        return (op, false);
+    };
     let decide = |writer: &mut Writer, op: &mut Op, truth| {
         let block = op.block_mut().expect("a loop has a block");
         block.body.statements[position].op = edit::alias(writer.function, Operand::Bool(truth));

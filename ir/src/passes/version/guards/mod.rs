@@ -28,7 +28,7 @@ use crate::passes::edit::{self, Renaming};
 use crate::passes::writer::Writer;
 
 /// A sum of a few such ints can be multiplied by another.
-const SMALL: i64 = 1 << 30;
+pub const SMALL: i64 = 1 << 30;
 const SMALL_BOUNDS: Bounds = Bounds { low: 0, high: SMALL as i128 - 1 };
 /// Bounds how deep the tests nest.
 const MAX_TESTS: usize = 64;
@@ -36,8 +36,9 @@ const MAX_TESTS: usize = 64;
 pub struct Fast {
     /// Each condition, with the statements that come before it.
     tests: Vec<(Vec<Statement>, Operand)>,
-    statements: Vec<Statement>,
-    op: Op,
+    /// What comes between the tests and the loop.
+    pub statements: Vec<Statement>,
+    pub op: Op,
 }
 
 impl Fast {
@@ -106,9 +107,10 @@ pub fn fast_version(function: &mut Function, types: &Types, original: &Op) -> Op
         positional: FxHashSet::default(),
         has_gained: false,
     };
-    let last = guards.writer.int(Binary::WrappingSubtract, *count, 1);
+    let has_rounds = guards.writer.compare(Comparison::Less, 0, *count);
+    guards.require(has_rounds);
     guards.require_small(*count);
-    guards.require_small(last);
+    let last = guards.writer.int(Binary::WrappingSubtract, *count, 1);
     let ends = Some([Operand::Int(0), last]);
     guards.estimates.insert(*index, Estimate { bounds: SMALL_BOUNDS, provisos: Vec::new(), ends });
 
