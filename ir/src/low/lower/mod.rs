@@ -22,7 +22,7 @@ mod vector;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use vec3_runtime::Primitive;
 
 use self::closure::Names;
@@ -31,7 +31,9 @@ pub(super) use self::emit::Emitter;
 use self::emit::Words;
 use self::shape::Shapes;
 use self::sharing::Sharing;
-use super::{BlockId, Call, Callee, Cell, Exit, FuncId, Function, Op, Operand, Program, Routine, Service};
+use super::{
+    BlockId, Call, Callee, Cell, Exit, FuncId, Function, Op, Operand, Program, Routine, Service, ValueId,
+};
 use crate::high::{self, GlobalId, Label, SiteId, TypeId, VarId};
 use crate::table::Table;
 use crate::{Machine, Settings};
@@ -78,6 +80,8 @@ struct Lowering<'a, 'u> {
     emit: Emitter,
     variables: Table<VarId, Words>,
     labels: FxHashMap<Label, control::Target>,
+    /// The words that several variants share, which hold another type on another path.
+    overlaid: FxHashSet<ValueId>,
     /// Where a tail call to this function itself jumps.
     start: BlockId,
 }
@@ -232,7 +236,8 @@ impl<'a> Lowering<'a, '_> {
         emit.function.name_string = unit.data.function_name(name, site);
         let start = emit.block();
         let variables = source.variables.values().map(|_| Vec::new()).collect();
-        let mut this = Lowering { unit, id, source, emit, variables, labels: FxHashMap::default(), start };
+        let (labels, overlaid) = Default::default();
+        let mut this = Lowering { unit, id, source, emit, variables, labels, overlaid, start };
         let mut arguments = Vec::new();
         for &parameter in &source.parameters {
             let types = this.types(source.variables[parameter].ty);
@@ -247,6 +252,7 @@ impl<'a> Lowering<'a, '_> {
             this.emit.current = start;
             this.body(&source.body);
         }
+        this.emit.function.flat_buffers.retain(|buffer| !this.overlaid.contains(buffer));
         this.emit.finish()
     }
 

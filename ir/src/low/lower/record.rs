@@ -60,7 +60,11 @@ impl Lowering<'_, '_> {
             self.emit.function.records.extend(loaded.map(|part| (part, Record { references, size })));
             parts
         } else {
-            layout.slots[range].iter().map(|&slot| words[slot]).collect()
+            let parts = Words::from_iter(layout.slots[range].iter().map(|&slot| words[slot]));
+            if shape.variants.len() > 1 {
+                self.overlaid.extend(parts.iter().filter_map(|part| part.value()));
+            }
+            parts
         }
     }
 }
